@@ -1,0 +1,86 @@
+"""From samples with stamps of their own to one measurement per control step."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from cacc_ros.control.signals import MAX_LATENESS, Measurement
+from cacc_ros.scenario import Scenario
+
+# Each quantity's rate of change, by which a sample is carried to the nearest step.
+_RATES = {"gap": "range_rate", "speed": "acceleration"}
+
+
+class _Sensor:
+    def __init__(self, capacity: int) -> None:
+        self.waiting: deque[tuple[float, dict[str, float]]] = deque(maxlen=capacity)
+        self.recent: deque[int] = deque(maxlen=5)  # the steps of its latest samples
+        self.period = 1
+        self.useful: int | None = None  # the step of its latest sample that held a value
+
+
+class Aligner:
+    """Sorts one car's samples by their time of measurement, which is given in control steps."""
+
+    def __init__(self, scenario: Scenario, sensors: Iterable[str]) -> None:
+        self._dt = scenario.dt
+        self._patience = scenario.steps(scenario.sensors.delay + MAX_LATENESS)
+        self._sensors = {name: _Sensor(self._patience + 1000) for name in sensors}
+        self._latest: dict[str, float] = {}
+        self._next: int | None = None
+
+    def add(self, name: str, time: float, values: dict[str, float]) -> None:
+        """Take a sample with fields of `Measurement`. One that is out of order is dropped."""
+        sensor, step = self._sensors[name], round(time)
+        if sensor.recent and step < sensor.recent[-1]:
+            return
+        if not sensor.recent or step > sensor.recent[-1]:
+            steady = sensor.recent and step - sensor.recent[-1] == sensor.period == 1
+            sensor.recent.append(step)
+            if not steady:
+                # The shortest, so that a lost sample is not taken for a slower rate.
+                sensor.period = min((b - a for a, b in pairwise(sensor.recent)), default=1)
+        if values:
+            sensor.useful = step
+            sensor.waiting.append((time, values))
+
+    def silent(self, now: int) -> list[str]:
+        """The sensors that have no value recent enough to drive by."""
+        longest_period = 1 / self._dt
+        return [
+            name
+            for name, sensor in self._sensors.items()
+            if sensor.useful is None
+            or now - sensor.useful > self._patience + min(sensor.period, longest_period)
+        ]
+
+    def restart(self) -> None:
+        """Go on from the newest instant that every sensor has reached. None may be silent."""
+        self._next = min(sensor.useful or 0 for sensor in self._sensors.values())
+
+    def take(self, now: int, until: int | None = None) -> Iterator[tuple[Measurement, int]]:
+        """The instants not given yet, each with its age: up to `until`, if that is known.
+
+        Otherwise it stops short of the first instant for which a sample is still expected.
+        """
+        if until is None:
+            expected = min(it.recent[-1] + it.period for it in self._sensors.values())
+            until = min(expected - 1, now)
+        first = max(self._next or 0, now - self._patience)
+        for step in range(first, until + 1):
+            self._next = step + 1
+            yield self._measurement(step), now - step
+
+    def _measurement(self, step: int) -> Measurement:
+        found: dict[str, float] = {}
+        for sensor in self._sensors.values():
+            while sensor.waiting and round(sensor.waiting[0][0]) <= step:
+                time, values = sensor.waiting.popleft()
+                self._latest |= values
+                found |= values
+                if time != step:
+                    for name in values.keys() & _RATES.keys():
+                        found[name] += self._latest.get(_RATES[name], 0) * (step - time) * self._dt
+        return Measurement(**{name: np.array([value]) for name, value in found.items()})

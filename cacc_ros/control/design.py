@@ -1,0 +1,42 @@
+"""From a scenario to the paper's gains."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from cacc_ros.control.hinf import Gains, hinf_gains, hinf_norm
+from cacc_ros.control.model import Model, discretise, error_dynamics, lift_gain
+from cacc_ros.control.switching import SwitchingGains, approximate_gains
+from cacc_ros.scenario import Scenario
+
+PAPER_ERROR_WEIGHT = 0.1
+
+
+class Design(NamedTuple):
+    """The nominal controller, for a link without loss."""
+
+    model: Model  # discrete, without the delay
+    gains: Gains  # on the state of `model`
+    lifted: Gains  # on the lifted state
+    error_weight: float
+
+    def norm(self) -> float:
+        """The H-infinity norm reached. The delay does not change it."""
+        return hinf_norm(self.model, self.gains, self.error_weight)
+
+
+@lru_cache(maxsize=64)
+def nominal_design(scenario: Scenario, default_weight: float = PAPER_ERROR_WEIGHT) -> Design:
+    """Design for the scenario's car and headway, or raise `InputError` with the reason."""
+    controller, vehicle = scenario.controller, scenario.vehicle
+    weight = controller.error_weight or default_weight
+    model = discretise(error_dynamics(vehicle.lag, controller.headway), scenario.dt)
+    gains = hinf_gains(model, weight, controller.gamma)
+    lifted = Gains(lift_gain(gains.F, model, scenario.steps(vehicle.delay)), gains.L)
+    return Design(model, gains, lifted, weight)
+
+
+def switching_design(scenario: Scenario) -> SwitchingGains:
+    """The switching gains on the lifted state. A step in which no beacon is sent counts as lost."""
+    sent = min(1, scenario.link.rate / scenario.controller.rate)
+    loss = 1 - sent * (1 - scenario.link.loss)
+    return approximate_gains(nominal_design(scenario).lifted, loss, scenario.controller.g)

@@ -1,0 +1,77 @@
+"""The leader's speed over time."""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from cacc_ros.arrays import Array
+from cacc_ros.errors import InputError
+from cacc_ros.scenario import Leader
+
+
+class Profile(Protocol):
+    """A speed for every time from 0 on, which stays constant after `duration`."""
+
+    @property
+    def duration(self) -> float:
+        """In s."""
+
+    def speed_at(self, time: float) -> float:
+        """In m/s."""
+
+
+class SpeedTrace(NamedTuple):
+    """Straight lines between speeds."""
+
+    times: Array
+    speeds: Array
+
+    @property
+    def duration(self) -> float:
+        return float(self.times[-1])
+
+    def speed_at(self, time: float) -> float:
+        return float(np.interp(time, self.times, self.speeds))
+
+
+class Sine(NamedTuple):
+    """A sinusoidal command: the speed rises from `leader.speed` and comes back."""
+
+    leader: Leader
+
+    @property
+    def duration(self) -> float:
+        return self.leader.start + self.leader.cycles * self.leader.period
+
+    def speed_at(self, time: float) -> float:
+        leader = self.leader
+        frequency = 2 * math.pi / leader.period
+        phase = frequency * max(0, min(time, self.duration) - leader.start)
+        return leader.speed + leader.accel / frequency * (1 - math.cos(phase))
+
+
+def built_in_profile(leader: Leader) -> Profile:
+    """The profile that `leader.profile` names."""
+    speed, accel = leader.speed, leader.accel
+    # Each leg is a duration and the speed at its end.
+    match leader.profile:
+        case "sine":
+            return Sine(leader)
+        case "ramp":
+            first = leader.initial_speed
+            legs = [(abs(speed - first) / accel, speed)]
+        case "pulse":
+            first, lowest = speed, speed - accel * leader.width
+            if lowest < 0:
+                raise InputError(
+                    f"a pulse of leader.accel {accel:g} m/s² for leader.width {leader.width:g} s "
+                    f"takes off more than leader.speed {speed:g} m/s"
+                )
+            legs = [(leader.width, lowest), (leader.width, speed)]
+        case _:
+            first, change = 0, speed / accel
+            cycle = [(change, speed), (leader.dwell, speed), (change, 0), (leader.dwell, 0)]
+            legs = cycle * leader.cycles
+    durations, speeds = zip((0, first), (leader.start, first), *legs, strict=True)
+    return SpeedTrace(np.cumsum(durations, dtype=float), np.array(speeds, float))

@@ -1,0 +1,63 @@
+"""Gains that switch on whether a beacon arrived, so that the mean follows the nominal loop."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cacc_ros.arrays import Array
+from cacc_ros.control.hinf import Gains
+from cacc_ros.control.model import Model
+from cacc_ros.errors import InputError
+
+
+class SwitchingGains(NamedTuple):
+    """xi = F1 x + L nu in a step with a beacon, and F2 x in one without."""
+
+    F1: Array
+    F2: Array
+    L: float
+
+
+def approximate_gains(nominal: Gains, loss: float, g: float) -> SwitchingGains:
+    """The constant gains that the paper simulates, with its equation for F1 as printed."""
+    F, L = nominal
+    return _split(nominal, loss, nu_from_state=(1 - L / g) / g * F)
+
+
+def exact_gains(
+    model: Model, nominal: Gains, loss: float, leader: Iterable[float]
+) -> Iterator[SwitchingGains]:
+    """Theorem 1's gains, one per command of a known leader, for a follower that starts at x = 0.
+
+    They minimise the variance of the next state. With a lifted model, its history of nu is taken
+    to be the true one.
+    """
+    A, B, E = model
+    closed = A + np.outer(B, nominal.F)
+    mean, covariance = np.zeros(len(A)), np.zeros_like(A)
+    for nu in leader:
+        second_moment = covariance + np.outer(mean, mean)
+        # Singular for as long as the state has not been excited in every direction.
+        nu_from_state = nu * mean @ np.linalg.pinv(second_moment, 1e-12, hermitian=True)
+        gains = _split(nominal, loss, nu_from_state)
+        yield gains
+
+        # The two branches' commands differ by `step @ x + L nu`; a coin picks between them.
+        step = gains.F1 - gains.F2
+        spread = step @ covariance @ step + (step @ mean + gains.L * nu) ** 2
+        covariance = closed @ covariance @ closed.T + loss * (1 - loss) * spread * np.outer(B, B)
+        mean = closed @ mean + (E + B * nominal.L) * nu
+
+
+def _split(nominal: Gains, loss: float, nu_from_state: Array) -> SwitchingGains:
+    """Theorem 1, given the row that guesses nu from x. Written so as not to divide by the loss."""
+    if loss >= 1:
+        raise InputError(
+            "link.loss 1 means no link, which the switching controller cannot be designed for: "
+            "its gains divide by 1 - loss. Lower link.loss or choose another controller.type"
+        )
+    F, L = nominal
+    return SwitchingGains(
+        F1=F - loss / (1 - loss) * L * nu_from_state, F2=F + L * nu_from_state, L=L / (1 - loss)
+    )

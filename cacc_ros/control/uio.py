@@ -1,0 +1,123 @@
+"""The paper's unknown input observer: it estimates x without knowing the predecessor's command."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cacc_ros.arrays import Array, Mask
+from cacc_ros.control.model import Model
+from cacc_ros.control.signals import Measurement
+from cacc_ros.scenario import Scenario
+
+# Slower than this, in m/s, a car may be held by its brakes, which the model does not know of.
+AT_REST = 0.01
+
+
+class ObserverMatrices(NamedTuple):
+    """The next estimate is F estimate + GB xi + K1 y + H (next y), where y = (e, e')."""
+
+    F: Array
+    GB: Array
+    K1: Array
+    H: Array
+
+    def advance(self, estimate: Array, xi: Array, y: Array, next_y: Array) -> Array:
+        """The paper's recursion, with its zeta eliminated."""
+        moved: Array = estimate @ self.F.T + xi[:, None] * self.GB
+        return moved + y @ self.K1.T + next_y @ self.H.T
+
+
+def observer_matrices(model: Model, poles: Sequence[float]) -> ObserverMatrices:
+    """The observer whose error decays with these three real poles, whatever nu is."""
+    A, B, E = model
+    C = np.eye(2, 3)
+    H = np.outer(E, C @ E) / np.sum((C @ E) ** 2)
+    G = np.eye(3) - H @ C
+    A1 = G @ A
+
+    # K1 sets the first two columns of F freely. Along CE the error is on its own and gets one
+    # pole; across CE it forms a pair with the unmeasured state. Unlike the usual placement
+    # routines, this allows three equal poles.
+    along = C @ E / np.linalg.norm(C @ E)
+    coupling, decay = np.linalg.norm(A1[:2, 2]), A1[2, 2]
+    across = A1[:2, 2] / coupling
+    first, second, third = poles
+    diagonal = second + third - decay
+    F = A1.copy()
+    F[:2, :2] = first * np.outer(along, along) + diagonal * np.outer(across, across)
+    F[2, :2] = (diagonal * decay - second * third) / coupling * across
+    return ObserverMatrices(F, G @ B, (A1 - F)[:, :2], H)
+
+
+class _Fix(NamedTuple):
+    """What one radar sample said."""
+
+    y: Array
+    gap: Array
+    speed_ahead: Array
+    rests: Mask
+
+
+class UnknownInputObserver:
+    """Runs the observer, and steps around it where its model does not hold.
+
+    Its gain is in the tens of thousands, so a missed sample or a car at rest would throw the
+    estimate far off. It then restarts from the measured speeds.
+    """
+
+    def __init__(self, scenario: Scenario, model: Model, cars: int) -> None:
+        self.state: Array = np.zeros((cars, 3))
+        self._scenario = scenario
+        self._model = model
+        self._matrices = observer_matrices(model, scenario.controller.observer_poles)
+        self._last: _Fix | None = None
+        self._missed = 0
+        self._speed: Array = np.zeros(cars)
+        self._acceleration: Array = np.zeros(cars)
+
+    def update(self, measurement: Measurement, xi: Array, nu: Array) -> None:
+        """Step to the instant of `measurement`, from the one before, in which `xi` acted.
+
+        `nu` is a guess at the predecessor's command, used only to predict a missed sample.
+        """
+        self._track_own_car(measurement, xi)
+        gap, range_rate, last = measurement.gap, measurement.range_rate, self._last
+        if gap is None:
+            A, B, E = self._model
+            self.state = self.state @ A.T + xi[:, None] * B + nu[:, None] * E
+            self._missed += 1
+            return
+
+        controller = self._scenario.controller
+        elapsed = self._scenario.dt * (self._missed + 1)
+        if range_rate is None:
+            range_rate = (gap - (last.gap if last else gap)) / elapsed
+        y = np.empty((len(gap), 2))
+        y[:, 0] = gap - controller.standstill - controller.headway * self._speed
+        y[:, 1] = range_rate - controller.headway * self._acceleration
+        ahead = self._speed + range_rate
+        exact = not self._missed and all(sample is not None for sample in measurement)
+        fix = _Fix(y, gap, ahead, rests=np.minimum(self._speed, ahead) < AT_REST)
+
+        if last and exact:
+            self.state = self._matrices.advance(self.state, xi, last.y, y)
+            if (rests := fix.rests | last.rests).any():
+                self.state[rests] = self._from_speeds(last, fix, elapsed)[rests]
+        else:
+            self.state = self._from_speeds(last or fix, fix, elapsed)
+        self._last, self._missed = fix, 0
+
+    def _track_own_car(self, measurement: Measurement, xi: Array) -> None:
+        """Keep the car's speed and acceleration at this instant, measured or else predicted."""
+        speed, acceleration, dt = measurement.speed, measurement.acceleration, self._scenario.dt
+        if acceleration is None:
+            acceleration = xi + (self._acceleration - xi) * self._model.A[2, 2]
+        if speed is None:
+            speed = self._speed + (self._acceleration + acceleration) * dt / 2
+        self._speed, self._acceleration = speed, acceleration
+
+    def _from_speeds(self, before: _Fix, now: _Fix, elapsed: float) -> Array:
+        ahead = (now.speed_ahead - before.speed_ahead) / elapsed
+        headway, lag = self._scenario.controller.headway, self._scenario.vehicle.lag
+        return np.column_stack([now.y, ahead + (headway / lag - 1) * self._acceleration])

@@ -1,0 +1,135 @@
+"""How a setting is declared, checked and listed. The settings themselves are in `scenario`.
+
+Plain dataclasses serve here because cars install from apt and desktops from pip, and the
+validation libraries differ by a major version between the two.
+"""
+
+import difflib
+import math
+import numbers
+import typing
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cacc_ros.errors import InputError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The declaration of one setting."""
+
+    default: Any
+    description: str
+    unit: str = ""
+    within: tuple[float, float] = (-math.inf, math.inf)
+    choices: tuple[str, ...] = ()
+    hint: str = ""  # added to the message for a value out of range
+    kind: Any = None  # from the field's annotation
+
+    def accepts(self) -> str:
+        """What a value must be, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        bounds = f"from {self.within[0]:.10g} to {self.within[1]:.10g} {self.unit}".rstrip()
+        if self.kind is tuple:
+            return f"a list of {len(self.default)} numbers {bounds}"
+        numeric = {float: f"a number {bounds}", int: f"a whole number {bounds}"}
+        return (numeric | {bool: "true or false", str: "text", Path: "a path"})[self.kind]
+
+    def check(self, key: str, value: Any) -> Any:
+        """Return `value` as the declared type, or raise `InputError`."""
+        if value is None and self.default is None:
+            return None
+        try:
+            return self._convert(value)
+        except (TypeError, ValueError, OverflowError):
+            shown = "nothing" if value is None else repr(value)[:60]
+            hint = f" ({self.hint})" if self.hint else ""
+            raise InputError(f"{key} must be {self.accepts()}{hint}, not {shown}") from None
+
+    def _convert(self, value: Any) -> Any:
+        if self.kind in (float, int):
+            return self._number(value)
+        if self.kind is tuple and not isinstance(value, str) and len(value) == len(self.default):
+            return tuple(self._number(item) for item in value)
+        if self.kind is Path and value != "":
+            return Path(value)
+        if self.choices and str(value).replace("-", "_") in self.choices:
+            return value.replace("-", "_")
+        if self.kind in (bool, str) and not self.choices and isinstance(value, self.kind):
+            return value
+        raise ValueError
+
+    def _number(self, value: Any) -> float:
+        # Text is let through since YAML 1.1 reads 1e-2 as such.
+        if isinstance(value, bool) or not isinstance(value, numbers.Real | str):
+            raise TypeError
+        number = float(value)
+        if not self.within[0] <= number <= self.within[1]:
+            raise ValueError
+        if self.kind is int and not number.is_integer():
+            raise ValueError
+        return int(number) if self.kind is int else number
+
+
+def setting(default: Any, description: str, unit: str = "", **limits: Any) -> Any:
+    """Declare a dataclass field as a setting. A default of None lets it stay unset."""
+    declaration = Setting(default, description, unit, **limits)
+    return field(default=default, metadata={"setting": declaration})
+
+
+def declarations(section: Any) -> dict[str, Setting]:
+    """Every setting of a dataclass and of those inside it, by its dotted key."""
+    found: dict[str, Setting] = {}
+    for item in fields(section):
+        if is_dataclass(item.type):
+            found |= {f"{item.name}.{key}": it for key, it in declarations(item.type).items()}
+        elif "setting" in item.metadata:
+            kind: Any = item.type
+            if type(None) in typing.get_args(kind):
+                kind = typing.get_args(kind)[0]
+            kind = typing.get_origin(kind) or kind
+            found[item.name] = replace(item.metadata["setting"], kind=kind)
+    return found
+
+
+def updated(section: T, changes: Mapping[str, Any]) -> T:
+    """A copy of `section` with the dotted keys of `changes` checked and set."""
+    declared = declarations(section)
+    for key, value in changes.items():
+        if key not in declared:
+            raise InputError(_unknown(key, declared))
+        section = _assign(section, key.split("."), declared[key].check(key, value))
+    return section
+
+
+def values(section: Any) -> dict[str, Any]:
+    """Every setting's value by its dotted key, in types that YAML and ROS parameters hold."""
+    found = {}
+    for key in declarations(section):
+        value = section
+        for name in key.split("."):
+            value = getattr(value, name)
+        if isinstance(value, Path):
+            value = str(value)
+        found[key] = list(value) if isinstance(value, tuple) else value
+    return found
+
+
+def _assign(section: Any, path: list[str], value: Any) -> Any:
+    name, *rest = path
+    inner = _assign(getattr(section, name), rest, value) if rest else value
+    return replace(section, **{name: inner})
+
+
+def _unknown(key: str, known: Iterable[str]) -> str:
+    known = list(known)
+    if inside := [other for other in known if other.startswith(f"{key}.")]:
+        return f"{key} is a section, and takes settings such as {inside[0]}"
+    misplaced = [other for other in known if other.split(".")[-1] == key.split(".")[-1]]
+    close = difflib.get_close_matches(key, known, 1, 0.8) or misplaced
+    return f"unknown key {key}" + (f"; did you mean {' or '.join(close)}?" if close else "")
