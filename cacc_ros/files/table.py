@@ -1,0 +1,75 @@
+"""Tables of numbers as people save them: any delimiter, with or without titles and a header."""
+
+import csv
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from cacc_ros.errors import InputError
+from cacc_ros.files.text import read_text
+
+_STARTS_WITH_NUMBER = re.compile(r"""\s*"?[-+]?[.,]?\d[-+\d.,:eE]*"?\s*([,;\t|\s]|$)""")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as text, and the errors that point at them."""
+
+    name: str  # for messages
+    header: list[str]  # empty if the file has none
+    rows: list[tuple[int, list[str]]]  # each with its line number
+
+    def find(self, pattern: str) -> list[int]:
+        """The columns whose heading has a match for `pattern`, in any letter case."""
+        return [i for i, title in enumerate(self.header) if re.search(pattern, title, re.I)]
+
+    def cells(self, column: int) -> list[tuple[int, str]]:
+        """A column's cells, each with its line number."""
+        return [(line, row[column] if column < len(row) else "") for line, row in self.rows]
+
+    def numbers(self, column: int) -> list[float]:
+        """A column as finite numbers."""
+        numbers = []
+        for line, cell in self.cells(column):
+            try:
+                numbers.append(float(cell.replace(",", ".")))
+            except ValueError:
+                numbers.append(math.nan)
+            if not math.isfinite(numbers[-1]):
+                raise self.error(f"column {column + 1} holds {cell[:30]!r}, not a number", line)
+        return numbers
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        """An error about this table."""
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
+
+
+def read_table(path: Path, what: str) -> Table:
+    """Read `path`. Its data start at the first line that starts with a number."""
+    numbered = enumerate(read_text(path, what).splitlines(), 1)
+    lines = [(number, line) for number, line in numbered if line.strip(' \t,;|"')]
+    first = next((i for i, (_, it) in enumerate(lines) if _STARTS_WITH_NUMBER.match(it)), None)
+    if first is None:
+        raise InputError(f"{what} {path} has no line that starts with a number")
+    delimiter = _delimiter(lines[first][1])
+    try:
+        rows = [(number, _split(line, delimiter)) for number, line in lines[first:]]
+        header = _split(lines[first - 1][1], delimiter) if first else []
+        if len(header) == 1:
+            header = _split(header[0], _delimiter(header[0]))
+    except csv.Error as error:
+        raise InputError(f"{what} {path} is not a table: {error}") from None
+    return Table(f"{what} {path}", header, rows)
+
+
+def _delimiter(line: str) -> str:
+    # The comma comes late, since next to another delimiter it is a decimal mark.
+    return next((mark for mark in "\t;|," if mark in line.strip()), " ")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
