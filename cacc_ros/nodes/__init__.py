@@ -1,0 +1,1 @@
+"""Thin rclpy shells around `control` and `sim`, and the graph that wires them."""

@@ -1,0 +1,89 @@
+"""What the three nodes share: their settings, quality of service, and the roll call."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Generic, TypeVar
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import String
+
+from cacc_ros.nodes.clock import StepClock
+from cacc_ros.nodes.graph import SimulationOptions
+from cacc_ros.nodes.parameters import declare
+from cacc_ros.nodes.report import Report
+from cacc_ros.scenario import Scenario
+
+ROLL_CALL = "/simulation/roll_call"
+SENSED = "/simulation/sensed"  # plant to relay: a step's samples are out
+STEP = "/simulation/step"  # relay to vehicles: so are its beacons
+
+_DEPTH = 200  # enough to catch up after the process was held up
+BEST_EFFORT = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+RELIABLE = QoSProfile(depth=_DEPTH)
+# Arrives even if it was sent before the two ends had found each other.
+ASSURED = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+Options = TypeVar("Options", bound=SimulationOptions)
+
+
+class PlatoonNode(Node, Generic[Options]):
+    """A node configured by a scenario's keys and by its own `options`."""
+
+    def __init__(
+        self,
+        name: str,
+        options: Options,
+        live: Mapping[str, Callable[[Any], None]],
+        **node_arguments: Any,
+    ) -> None:
+        super().__init__(
+            name, automatically_declare_parameters_from_overrides=True, **node_arguments
+        )
+        self.scenario = declare(self, Scenario(), live)
+        self.options = declare(self, options, live)
+        self.step_clock = StepClock(self, self.scenario.controller.rate)
+        self.finished = False
+        self._peers: dict[str, Callable[[], int]] = {}
+
+    def listen(
+        self, kind: Any, topic: str, callback: Any, needed: bool = True, raw: bool = False
+    ) -> None:
+        """Subscribe, so that any publisher matches. A `needed` topic counts in the roll call."""
+        qos = ASSURED if self.options.lockstep else BEST_EFFORT
+        name = self.create_subscription(kind, topic, callback, qos, raw=raw).topic_name
+        if needed:
+            self._peers[f"a publisher of {name}"] = lambda: self.count_publishers(name)
+
+    def advertise(self, kind: Any, topic: str, qos: QoSProfile, needed: bool = True) -> Any:
+        """Make a publisher. In lockstep, where DDS must lose nothing, `qos` is overruled."""
+        publisher = self.create_publisher(kind, topic, ASSURED if self.options.lockstep else qos)
+        if needed:
+            self._peers[f"a subscriber to {publisher.topic_name}"] = (
+                publisher.get_subscription_count
+            )
+        return publisher
+
+    def answer_roll_call(self) -> None:
+        """If there is a roll call, answer it as soon as every peer is found."""
+        if self.options.roll_call:
+            publisher = self.create_publisher(String, ROLL_CALL, ASSURED)
+            self.when_ready(lambda: publisher.publish(String(data=self.get_fully_qualified_name())))
+
+    def when_ready(self, action: Callable[[], None]) -> None:
+        """Do `action` once, when nothing is `missing`."""
+
+        def poll() -> None:
+            if not timer.is_canceled() and not self.missing():
+                timer.cancel()
+                action()
+
+        timer = self.create_timer(0.05, poll)
+
+    def missing(self) -> list[str]:
+        """The peers that have not been found yet."""
+        self._peers = {peer: count for peer, count in self._peers.items() if not count()}
+        return list(self._peers)
+
+    def report(self) -> Report:
+        """For the process that runs this node."""
+        return Report(self.get_fully_qualified_name(), self.missing())

@@ -1,0 +1,51 @@
+"""The executables `vehicle`, `plant` and `relay`: one node in a process of its own."""
+
+import os
+import signal
+import sys
+import threading
+from contextlib import closing
+from pathlib import Path
+
+from cacc_ros.errors import InputError
+from cacc_ros.nodes.environment import check_installation
+
+
+def main() -> int:
+    """Run the node that the executable is named after, until it is done or told to stop."""
+    name = Path(sys.argv[0]).name
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow such small matrices
+    try:
+        check_installation()
+        _run(name, stop)
+    except InputError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def _run(name: str, stop: threading.Event) -> None:
+    # Imported late, so that Ctrl-C and a missing ROS are already taken care of.
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    from cacc_ros.nodes.plant import PlantNode
+    from cacc_ros.nodes.spinning import NODES, spin
+
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(f"ROS cannot start: {error}") from None
+    node = NODES[name]()
+    with closing(spin([node])) as spinning:
+        for _ in spinning:
+            if isinstance(node, PlantNode) and node.report().finished:
+                node.get_logger().info(f"finished: {node.outcome()}")
+                break
+            if stop.is_set():
+                break
+    node.destroy_node()
+    rclpy.shutdown()

@@ -1,0 +1,67 @@
+"""The node graph, described once for `cacc run` and the launch files. Imports no ROS."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from cacc_ros.scenario import Scenario
+from cacc_ros.settings import setting, values
+
+
+@dataclass(frozen=True)
+class SimulationOptions:
+    """Parameters of every node, on top of the scenario's keys."""
+
+    lockstep: bool = setting(False, "Step when all nodes are done, and not by the clock")
+    roll_call: bool = setting(False, "The plant waits until every node has found its peers")
+
+
+@dataclass(frozen=True)
+class VehicleOptions(SimulationOptions):
+    """Further parameters of `vehicle`."""
+
+    index: int = setting(1, "Place in the platoon; 0 is the leader", within=(0, 10_000))
+    engaged: bool = setting(False, "The node drives only while this is true")
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One node. Its name is that of its executable."""
+
+    executable: str
+    namespace: str
+    parameters: dict[str, Any]
+    remappings: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def full_name(self) -> str:
+        """As `ros2 node list` shows it."""
+        return f"{self.namespace.rstrip('/')}/{self.executable}"
+
+
+def namespace(index: int) -> str:
+    """Where a car's node and topics live."""
+    return f"/vehicle_{index}"
+
+
+def platoon_graph(scenario: Scenario, realtime: bool = False) -> list[NodeSpec]:
+    """A whole simulated platoon."""
+    common = _parameters(scenario) | {"lockstep": not realtime, "roll_call": True}
+    return [
+        NodeSpec("plant", "/", common),
+        NodeSpec("relay", "/", common),
+        *(
+            NodeSpec("vehicle", namespace(index), common | {"index": index, "engaged": True})
+            for index in range(scenario.followers + 1)
+        ),
+    ]
+
+
+def car_node(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> NodeSpec:
+    """One car on its own. Unless `relayed`, it listens to its predecessor directly."""
+    direct = [] if relayed or index == 0 else [("v2v/in", f"{namespace(index - 1)}/v2v/out")]
+    parameters = _parameters(scenario) | {"index": index, "engaged": engaged}
+    return NodeSpec("vehicle", namespace(index), parameters, direct)
+
+
+def _parameters(scenario: Scenario) -> dict[str, Any]:
+    return {key: value for key, value in values(scenario).items() if value is not None}

@@ -1,0 +1,133 @@
+"""The node that stands in for the cars and their sensors."""
+
+import math
+from collections import deque
+from functools import partial
+from typing import Any
+
+import numpy as np
+from rclpy.qos import QoSProfile
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
+
+from cacc_ros.files.speed_trace import leader_profile
+from cacc_ros.msg import Step, Throttle
+from cacc_ros.nodes.base import ASSURED, RELIABLE, ROLL_CALL, SENSED, PlatoonNode
+from cacc_ros.nodes.graph import SimulationOptions, namespace, platoon_graph
+from cacc_ros.nodes.report import Report
+from cacc_ros.nodes.sensor_topics import SensorTopics
+from cacc_ros.sim.plant import Frame, Plant
+from cacc_ros.sim.platoon import step_count
+from cacc_ros.sim.sensors import Sensors
+
+
+class PlantNode(PlatoonNode[SimulationOptions]):
+    """Throttle in; radar, IMU, odometry and /clock out, until the scenario is over."""
+
+    def __init__(self, **node_arguments: Any) -> None:
+        super().__init__("plant", SimulationOptions(), {}, **node_arguments)
+        profile = leader_profile(self.scenario.leader)
+        self._last_step = step_count(self.scenario, profile)
+        self._plant = Plant(self.scenario, profile.speed_at(0), runs=1)
+        self._sensors = Sensors(self.scenario, runs=[0])
+        self._origin = 0  # the clock's step at the plant's step 0
+        self._started = False
+
+        cars = range(self.scenario.followers + 1)
+        self._topics = [SensorTopics(self, car) for car in cars]
+        self._inboxes: list[deque[tuple[int, float]]] = [deque(maxlen=1000) for _ in cars]
+        self._held = np.zeros((len(cars), 1))
+        self._late_commands = 0
+        for car in cars:
+            self.listen(Throttle, f"{namespace(car)}/throttle", partial(self._on_throttle, car))
+        self._clock_out = self.create_publisher(Clock, "/clock", QoSProfile(depth=1))
+        if self.options.lockstep:
+            self._cue_out = self.advertise(Step, SENSED, RELIABLE)
+
+        self._frames: deque[Frame] = deque()
+        self._min_gap, self._max_error = math.inf, 0.0
+        self._absent: set[str] = set()
+        if self.options.roll_call:
+            self._absent = {node.full_name for node in platoon_graph(self.scenario)} - {"/plant"}
+            self.create_subscription(
+                String, ROLL_CALL, lambda name: self._absent.discard(name.data), ASSURED
+            )
+        self.when_ready(self._start)
+
+    def missing(self) -> list[str]:
+        return sorted(self._absent) or super().missing()
+
+    def report(self) -> Report:
+        report = super().report()
+        report.finished, report.late_commands = self.finished, self._late_commands
+        # A frame's command can still change for as long as it is pending.
+        while len(self._frames) > (0 if self._is_settled() else len(self._plant.pending)):
+            frame = self._frames.popleft()
+            self._min_gap = min(self._min_gap, frame.gap.min())
+            self._max_error = max(self._max_error, abs(frame.spacing_error).max())
+            report.frames.append(frame)
+        if self.options.lockstep and self._started:
+            silent = (car for car, inbox in enumerate(self._inboxes) if not inbox)
+            report.waiting_for += [f"{namespace(car)}/throttle" for car in silent]
+        return report
+
+    def outcome(self) -> str:
+        """One line on the frames reported so far."""
+        return f"smallest gap {self._min_gap:.3f} m, largest spacing error {self._max_error:.3f} m"
+
+    def _is_settled(self) -> bool:
+        return self.finished or self.options.lockstep
+
+    def _start(self) -> None:
+        self._started = True
+        if self.options.lockstep:
+            self._publish()
+        else:
+            self.step_clock.every_step(self._on_timer, phase=0.1)
+            self._origin = self.step_clock.now()
+            self._publish()
+
+    def _on_timer(self) -> None:
+        now = self.step_clock.now() - self._origin
+        while self._plant.step < min(now, self._last_step):
+            self._advance()
+            self._publish()
+        self.finished = self._plant.step == self._last_step
+
+    def _on_throttle(self, car: int, throttle: Throttle) -> None:
+        if not self._started or self.finished:
+            return
+        step = round(self.step_clock.steps(throttle.header.stamp)) - self._origin
+        if not self.options.lockstep:
+            now = self.step_clock.now() - self._origin
+            step = step if 0 <= step <= now + 1 else now  # no stamp, or from another clock
+        command = throttle.acceleration
+        self._inboxes[car].append((step, command if math.isfinite(command) else 0.0))
+
+        if self.options.lockstep and all(self._inboxes):
+            # One round beyond the end, by which the relay has counted the last beacons.
+            self.finished = self._plant.step == self._last_step
+            if not self.finished:
+                self._advance()
+                self._publish()
+
+    def _advance(self) -> None:
+        """Step on. A command acts at its stamp plus the delay, however late within that it came."""
+        now, pending = self._plant.step, self._plant.pending
+        for car, inbox in enumerate(self._inboxes):
+            while inbox and inbox[0][0] <= now:
+                step, self._held[car] = inbox.popleft()
+                for age in range(min(now - step, len(pending))):
+                    pending[-1 - age][car] = self._held[car]
+                self._late_commands += now - step > len(pending)
+        self._frames.append(self._plant.advance(self._held.copy()))
+
+    def _publish(self) -> None:
+        step, clock = self._origin + self._plant.step, Clock()
+        self.step_clock.write(clock.clock, step)
+        self._clock_out.publish(clock)
+        if samples := self._sensors.sample(self._plant):
+            for topics in self._topics:
+                topics.publish(samples, step - self._sensors.delay)
+        if self.options.lockstep:
+            self._cue_out.publish(Step(step=step, inputs=[it.inputs for it in self._topics]))

@@ -1,0 +1,85 @@
+"""The node that stands in for the radio."""
+
+import heapq
+import itertools
+from functools import partial
+from typing import Any
+
+from cacc_ros.msg import Beacon, Step
+from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, SENSED, STEP, PlatoonNode
+from cacc_ros.nodes.graph import SimulationOptions, namespace
+from cacc_ros.nodes.report import Report
+from cacc_ros.settings import updated
+from cacc_ros.sim.link import Links
+
+
+class RelayNode(PlatoonNode[SimulationOptions]):
+    """Drops and delays each car's beacons on their way to the next, without reading them."""
+
+    def __init__(self, **node_arguments: Any) -> None:
+        live = {"link.loss": self._set_loss}
+        super().__init__("relay", SimulationOptions(), live, **node_arguments)
+        cars = range(1, self.scenario.followers + 1)
+        self._links = {car: Links(self.scenario, [car], [0]) for car in cars}
+        self._outputs = {
+            car: self.advertise(Beacon, f"{namespace(car)}/v2v/in", BEST_EFFORT) for car in cars
+        }
+        for car in cars:
+            topic = f"{namespace(car - 1)}/v2v/out"
+            self.listen(Beacon, topic, partial(self._on_beacon, car), raw=True)
+        self._in_flight: list[tuple[int, int, int, bytes]] = []  # a heap, by step of arrival
+        self._order = itertools.count()
+        self._forwarded = [0] * (len(cars) + 1)
+        self._totals = (0, 0)
+
+        self._step = 0
+        self._owed = 0  # lockstep: beacons of the last step that are still on their way here
+        self._cue: Any = None
+        if self.options.lockstep:
+            self.listen(Step, SENSED, self._on_cue)
+            self._cue_out = self.advertise(Step, STEP, RELIABLE)
+        else:
+            self.step_clock.every_step(lambda: self._deliver(self.step_clock.now()), phase=0.1)
+        self.answer_roll_call()
+
+    def report(self) -> Report:
+        report = super().report()
+        report.sent, report.delivered = self._totals
+        if self._cue is not None:
+            report.waiting_for.append(f"{self._owed} beacons")
+        return report
+
+    def _set_loss(self, loss: float) -> None:
+        self.scenario = updated(self.scenario, {"link.loss": loss})
+        for link in self._links.values():
+            link.scenario = self.scenario
+
+    def _on_beacon(self, car: int, beacon: bytes) -> None:
+        # On the clock, cars send in the middle of their step.
+        sent = self._step if self.options.lockstep else self.step_clock.now(phase=0.5)
+        for delay, _ in self._links[car].send():
+            heapq.heappush(self._in_flight, (sent + delay, next(self._order), car, beacon))
+        self._owed -= 1
+        self._pass_cue_on()
+
+    def _deliver(self, step: int) -> None:
+        while self._in_flight and self._in_flight[0][0] <= step:
+            _, _, car, beacon = heapq.heappop(self._in_flight)
+            self._outputs[car].publish(beacon)
+            self._forwarded[car] += 1
+        links = self._links.values()
+        self._totals = sum(link.sent for link in links), sum(link.delivered for link in links)
+
+    def _on_cue(self, cue: Step) -> None:
+        self._cue = cue
+        self._pass_cue_on()
+
+    def _pass_cue_on(self) -> None:
+        if self._cue is None or self._owed > 0:
+            return
+        cue, self._cue, self._step = self._cue, None, self._cue.step
+        self._deliver(self._step)
+        sending = self.scenario.due(self.scenario.link.rate, self._step)
+        self._owed = len(self._links) if sending else 0
+        cue.inputs = [a + b for a, b in zip(cue.inputs, self._forwarded, strict=True)]
+        self._cue_out.publish(cue)

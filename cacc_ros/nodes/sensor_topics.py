@@ -1,0 +1,50 @@
+"""One simulated car's sensors as ROS topics."""
+
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Imu
+
+from cacc_ros.control.signals import Measurement
+from cacc_ros.msg import RadarTarget
+from cacc_ros.nodes.base import RELIABLE, PlatoonNode
+from cacc_ros.nodes.graph import namespace
+
+
+class SensorTopics:
+    """Publishes one car's part of the platoon's samples."""
+
+    def __init__(self, node: PlatoonNode[Any], car: int) -> None:
+        self.inputs = 0  # messages sent to the car's node
+        self._car, self._clock = car, node.step_clock
+        follows, prefix = car > 0, namespace(car)
+        self._odometry_out = node.advertise(Odometry, f"{prefix}/odom", RELIABLE)
+        self._imu_out = node.advertise(Imu, f"{prefix}/imu", RELIABLE, needed=follows)
+        if follows:
+            self._radar_out = node.advertise(RadarTarget, f"{prefix}/radar", RELIABLE)
+
+        # Reused, since building these costs more than sending them.
+        self._odometry, self._imu, self._radar = Odometry(), Imu(), RadarTarget(valid=True)
+        self._imu.header = self._radar.header
+        self._imu.header.frame_id = self._odometry.child_frame_id = f"{prefix[1:]}/base_link"
+        self._imu.orientation_covariance[0] = -1  # the convention for "not measured"
+        self._odometry.header.stamp = self._imu.header.stamp
+
+    def publish(self, samples: Measurement, step: int) -> None:
+        """Publish the samples taken in `step`. Radar arrays have no row for the leader."""
+        car = self._car
+        self._clock.write(self._imu.header.stamp, step)
+        if samples.speed is not None:
+            self._odometry.twist.twist.linear.x = samples.speed.item(car)
+            self._odometry_out.publish(self._odometry)
+            self.inputs += 1
+        if samples.acceleration is not None:
+            self._imu.linear_acceleration.x = samples.acceleration.item(car)
+            self._imu_out.publish(self._imu)
+            self.inputs += car > 0
+        if samples.gap is not None and car > 0:
+            rates = samples.range_rate
+            self._radar.range = samples.gap.item(car - 1)
+            self._radar.range_rate = float("nan") if rates is None else rates.item(car - 1)
+            self._radar_out.publish(self._radar)
+            self.inputs += 1
