@@ -21,9 +21,9 @@ class StepClock:
         """The current step, for steps that begin `phase` of a period late."""
         return (self._clock.now().nanoseconds - round(phase * self._period)) // self._period
 
-    def steps(self, stamp: Time) -> float:
+    def steps(self, sec: int, nanosec: int) -> float:
         """A stamp in steps: a whole number, exactly, if it lies on one."""
-        whole, rest = divmod(int(stamp.sec) * _SECOND + int(stamp.nanosec), self._period)
+        whole, rest = divmod(sec * _SECOND + nanosec, self._period)
         return whole + rest / self._period
 
     def write(self, stamp: Time, step: int) -> None:

@@ -97,7 +97,8 @@ class PlantNode(PlatoonNode[SimulationOptions]):
     def _on_throttle(self, car: int, throttle: Throttle) -> None:
         if not self._started or self.finished:
             return
-        step = round(self.step_clock.steps(throttle.header.stamp)) - self._origin
+        stamp = throttle.header.stamp
+        step = round(self.step_clock.steps(stamp.sec, stamp.nanosec)) - self._origin
         if not self.options.lockstep:
             now = self.step_clock.now() - self._origin
             step = step if 0 <= step <= now + 1 else now  # no stamp, or from another clock

@@ -1,8 +1,9 @@
 """Making nodes and running their callbacks."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Sequence
 from typing import Any
 
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Future
@@ -18,16 +19,20 @@ NODES: dict[str, type[PlantNode | RelayNode | VehicleNode]] = {
 }
 
 
-def spin(nodes: Iterable[Node]) -> Generator[None, None, None]:
+def spin(nodes: Sequence[Node]) -> Generator[None, None, None]:
     """Run callbacks for as long as this is iterated, yielding about ten times a second."""
     executor = _executor()
     for node in nodes:
         executor.add_node(node)
-    # The events executor's own spin() runs no callbacks in the Kilted wheels.
-    never: Any = Future()
+    # The events executor's spin() runs no callbacks in the Kilted wheels, and its timeout only
+    # counts while it is idle. Hence a future, which a timer completes when it is busy.
+    pause: Any = Future()
+    steady = Clock(clock_type=ClockType.STEADY_TIME)
+    nodes[0].create_timer(0.1, lambda: pause.done() or pause.set_result(None), clock=steady)
     try:
         while True:
-            executor.spin_until_future_complete(never, 0.1)
+            executor.spin_until_future_complete(pause, 0.2)
+            pause = Future()
             yield
     finally:
         executor.shutdown()

@@ -21,6 +21,7 @@ from cacc_ros.msg import Beacon, RadarTarget, Step, Throttle
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, STEP, PlatoonNode
 from cacc_ros.nodes.beacons import BeaconReader
 from cacc_ros.nodes.graph import VehicleOptions
+from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
 
 
 class VehicleNode(PlatoonNode[VehicleOptions]):
@@ -46,10 +47,10 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._inputs = 0
         self._cue: Any = None
 
-        self.listen(Odometry, "odom", self._on_odometry)
+        self.listen(Odometry, "odom", self._on_odometry, raw=True)
         if not leads:
             self.listen(RadarTarget, "radar", self._on_radar)
-            self.listen(Imu, "imu", self._on_imu)
+            self.listen(Imu, "imu", self._on_imu, raw=True)
             self.listen(Beacon, "v2v/in", self._on_beacon)
         last = self.options.index == self.scenario.followers
         self._throttle_out = self.advertise(Throttle, "throttle", RELIABLE)
@@ -70,16 +71,18 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
     def _on_radar(self, radar: RadarTarget) -> None:
         seen = radar.valid and math.isfinite(radar.range)
         values = {"gap": radar.range, "range_rate": radar.range_rate} if seen else {}
-        self._on_sample("radar", radar.header.stamp, values)
+        self._on_sample("radar", radar.header.stamp.sec, radar.header.stamp.nanosec, values)
 
-    def _on_imu(self, imu: Imu) -> None:
-        self._on_sample("imu", imu.header.stamp, {"acceleration": imu.linear_acceleration.x})
+    def _on_imu(self, imu: bytes) -> None:
+        sec, nanosec, acceleration = IMU_ACCELERATION_X.read(imu)
+        self._on_sample("imu", sec, nanosec, {"acceleration": acceleration})
 
-    def _on_odometry(self, odometry: Odometry) -> None:
-        self._on_sample("odom", odometry.header.stamp, {"speed": odometry.twist.twist.linear.x})
+    def _on_odometry(self, odometry: bytes) -> None:
+        sec, nanosec, speed = ODOMETRY_SPEED_X.read(odometry)
+        self._on_sample("odom", sec, nanosec, {"speed": speed})
 
-    def _on_sample(self, sensor: str, stamp: Any, values: dict[str, float]) -> None:
-        time = self.step_clock.steps(stamp)
+    def _on_sample(self, sensor: str, sec: int, nanosec: int, values: dict[str, float]) -> None:
+        time = self.step_clock.steps(sec, nanosec)
         if not self.options.lockstep and not 0 < time <= self._step + self._patience:
             now = self.step_clock.now()
             if time > now + self._patience:
