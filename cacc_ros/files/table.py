@@ -57,15 +57,27 @@ def read_table(path: Path, what: str) -> Table:
         rows = [(number, _split(line, delimiter)) for number, line in lines[first:]]
         header = _split(lines[first - 1][1], delimiter) if first else []
         if len(header) == 1:
-            header = _split(header[0], _delimiter(header[0]))
+            header = _regroup(header[0])
     except csv.Error as error:
         raise InputError(f"{what} {path} is not a table: {error}") from None
-    return Table(f"{what} {path}", header, rows)
+    table = Table(f"{what} {path}", header, rows)
+    if len(header) > 1 and len([it for it in header if it]) > max(len(row) for _, row in rows):
+        raise table.error("the header names more columns than the rows hold", lines[first - 1][0])
+    return table
 
 
 def _delimiter(line: str) -> str:
     # The comma comes late, since next to another delimiter it is a decimal mark.
     return next((mark for mark in "\t;|," if mark in line.strip()), " ")
+
+
+def _regroup(header: str) -> list[str]:
+    """Split a header that lacks the rows' delimiter."""
+    # Such as "Test Time, secs Target Speed, mph": each name is followed by its unit.
+    named_units = re.findall(r"\S[^,]*, \S+", header)
+    if len(named_units) > 1 and " ".join(named_units) == header:
+        return named_units
+    return _split(header, _delimiter(header))
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -1,0 +1,51 @@
+import math
+import struct
+
+import pytest
+from nav_msgs.msg import Odometry
+from rclpy.serialization import serialize_message
+from sensor_msgs.msg import Imu
+
+from cacc_ros.msg import Beacon
+from cacc_ros.nodes.beacons import BeaconReader
+from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X, Layout
+
+
+@pytest.mark.parametrize("letters", range(10))
+def test_fields_are_found_in_serialised_messages_whatever_the_frames_are_called(letters):
+    imu, odometry = Imu(), Odometry()
+    imu.header.stamp.sec, imu.header.stamp.nanosec, imu.header.frame_id = 7, 9, "f" * letters
+    imu.linear_acceleration.x, odometry.twist.twist.linear.x = -1.5, 22.25
+    assert IMU_ACCELERATION_X.read(serialize_message(imu)) == (7, 9, -1.5)
+    for child in range(10):
+        odometry.header, odometry.child_frame_id = imu.header, "c" * child
+        assert ODOMETRY_SPEED_X.read(serialize_message(odometry)) == (7, 9, 22.25)
+
+
+def test_a_big_endian_sender_is_understood():
+    data = bytes(4) + struct.pack(">iII4s2d", 7, 9, 1, b"", 0.5, 1.5)
+    assert Layout(strings=1, index=1).read(data) == (7, 9, 1.5)
+
+
+@pytest.mark.parametrize(
+    ("second", "sequence", "commands", "newer"),
+    [
+        (10, 2**32 - 1, [1.0], True),
+        (10, 3, [1.0], True),  # the counter wrapped
+        (10, 2**32 - 2, [1.0], False),
+        (10, 2**32 - 9, [1.0], False),
+        (9, 2**32 - 1, [1.0], False),
+        (13, 2**31 + 5, [1.0], True),  # the sender restarted
+        (11, 2**32 - 1, [], False),
+        (11, 2**32 - 1, [math.nan], False),
+    ],
+)
+def test_which_beacons_count_as_newer(second, sequence, commands, newer):
+    def read(second, sequence, commands):
+        beacon = Beacon(sequence=sequence, commands=commands)
+        beacon.header.stamp.sec = second
+        return reader.read(beacon)
+
+    reader = BeaconReader()
+    first, then = read(10, 2**32 - 2, [0.0]), read(second, sequence, commands)
+    assert (then is not None and then.sequence > first.sequence) == newer

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from helpers import paper, summary, trajectories
+
+from cacc_ros.control.design import nominal_design
+from cacc_ros.control.model import discretise, error_dynamics
+from cacc_ros.control.signals import Measurement
+from cacc_ros.control.uio import UnknownInputObserver, observer_matrices
+
+
+@pytest.mark.parametrize(
+    ("poles", "steps"), [((0, 0, 0), 3), ((0.5, 0.5, 0.5), 80), ((-0.2, 0.3, 0.8), 200)]
+)
+@pytest.mark.parametrize(
+    ("lag", "headway", "dt"), [(0.1, 0.25, 0.01), (1, 3, 0.1), (0.02, 0.1, 0.005)]
+)
+def test_the_error_vanishes_for_any_unknown_input(poles, steps, lag, headway, dt):
+    model = discretise(error_dynamics(lag, headway), dt)
+    observer = observer_matrices(model, poles)
+    np.testing.assert_allclose(np.poly(observer.F), np.poly(poles), atol=1e-6)
+
+    rng = np.random.default_rng(0)
+    x, estimate = rng.normal(size=(50, 3)), np.zeros((50, 3))
+    for _ in range(steps):
+        xi, nu = rng.normal(size=(2, 50)) * [[1], [10]]
+        before, x = x, x @ model.A.T + np.outer(xi, model.B) + np.outer(nu, model.E)
+        estimate = observer.advance(estimate, xi, before[:, :2], x[:, :2])
+    np.testing.assert_allclose(estimate, x, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("lost", "tolerance"),
+    [
+        ((), 1e-8),
+        (("gap", "range_rate"), 0.05),
+        (("speed", "acceleration"), 0.05),
+        (("range_rate",), 1),
+    ],
+)
+def test_it_recovers_the_plants_state_even_when_samples_are_missed(lost, tolerance):
+    scenario = paper("followers=1 leader.profile=sine leader.period=4 duration=6")
+    run = trajectories(scenario)
+    (ahead, own), speeds = run.acceleration.transpose(1, 0, 2), run.speed.transpose(1, 0, 2)
+    observer = UnknownInputObserver(scenario, nominal_design(scenario).model, 1)
+    for k in range(21, 600):
+        samples = Measurement(run.gap[k, 0], speeds[0, k] - speeds[1, k], speeds[1, k], own[k])
+        if k % 7 == 3:
+            samples = samples._replace(**dict.fromkeys(lost))
+        observer.update(samples, *run.command[k - 21, ::-1])
+        assert observer.state[0, 2] == pytest.approx(ahead[k, 0] + 1.5 * own[k, 0], abs=tolerance)
+
+
+@pytest.mark.parametrize("poles", ["[0,0,0]", "[0.6,0.7,0.8]"])
+def test_cars_that_stop_neither_jolt_nor_stay_behind(poles):
+    result = summary(
+        paper(
+            "followers=5 leader.profile=stop_and_go leader.speed=6 leader.accel=2 "
+            f"controller.observer_poles={poles}"
+        ),
+        runs=10,
+    )
+    assert max(result.peak_commands[1:]) < 1.2 * 2
+    assert result.max_spacing_error < 0.15
