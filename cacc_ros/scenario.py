@@ -1,15 +1,18 @@
 """Every setting of a platoon, declared once for files, `--set`, ROS parameters and the manual."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from cacc_ros.settings import setting
+from cacc_ros.errors import InputError
+from cacc_ros.settings import Spans, declarations, plain, setting, unknown_key, updated, values
 
 
 @dataclass(frozen=True)
 class Vehicle:
-    """The cars."""
+    """The cars, as their controllers know them."""
 
     lag: float = setting(
         0.1, "Time constant from command to acceleration (the paper's tau)", "s", within=(0.005, 5)
@@ -21,11 +24,34 @@ class Vehicle:
 
 
 @dataclass(frozen=True)
+class Plant:
+    """Where the simulated cars differ from what their controllers know."""
+
+    lag: float | None = setting(None, "The true lag. Unset: `vehicle.lag`", "s", within=(0.005, 5))
+    delay: float | None = setting(
+        None, "The true delay. Unset: `vehicle.delay`", "s", within=(0, 2)
+    )
+    gain: float = setting(1.0, "Acceleration per unit of command", within=(0.1, 10))
+    slope: float = setting(
+        0.0, "Of the road, uphill; the IMU feels it too", within=(-0.5, 0.5), hint="5% is 0.05"
+    )
+    drag: float = setting(
+        0.0, "Deceleration per speed squared; about 0.0003 for a car", "1/m", within=(0, 1)
+    )
+
+
+@dataclass(frozen=True)
 class Controller:
     """What the followers run."""
 
-    type: str = setting("switching", "The control law", choices=("switching", "hold"))
-    observer: str = setting("uio", "The estimator of `switching` and `hold`", choices=("uio",))
+    type: str = setting(
+        "predictive",
+        "The control law",
+        choices=("predictive", "switching", "hold", "ploeg", "dcacc", "acc"),
+    )
+    observer: str = setting(
+        "kalman", "The estimator of `switching` and `hold`", choices=("kalman", "uio")
+    )
     headway: float = setting(0.6, "Time gap to the car ahead (h)", "s", within=(0.01, 10))
     standstill: float = setting(2.0, "Gap at rest", "m", within=(0.01, 100))
     rate: float = setting(100.0, "Control steps per second", "Hz", within=(1, 1000))
@@ -41,20 +67,27 @@ class Controller:
     observer_poles: tuple[float, ...] = setting(
         (0.0, 0.0, 0.0), "Poles of `uio`; all 0 is deadbeat", within=(-0.999, 0.999)
     )
+    kp: float = setting(0.2, "Gain of the baselines on the error", "1/s²", within=(0.001, 100))
+    kd: float = setting(0.7, "Their gain on its rate", "1/s", within=(0.001, 100))
 
 
 @dataclass(frozen=True)
 class Sensors:
-    """Radar, odometry and IMU. Noise is white and Gaussian, given as a standard deviation."""
+    """Radar, odometry and IMU. Noise is white and Gaussian, given as a standard deviation.
+
+    The Kalman filter weighs each sensor by it, so on a real car state the real noise.
+    """
 
     delay: float = setting(0.05, "Age of a sample when it arrives (psi)", "s", within=(0, 2))
     radar_rate: float = setting(
-        100.0, "Radar samples per second, at most one a step", "Hz", within=(1, 1000)
+        20.0, "Radar samples per second, at most one a step", "Hz", within=(1, 1000)
     )
-    range_noise: float = setting(0.0, "Noise on the range", "m", within=(0, 10))
-    range_rate_noise: float = setting(0.0, "Noise on the range rate", "m/s", within=(0, 10))
-    speed_noise: float = setting(0.0, "Noise on the car's own speed", "m/s", within=(0, 10))
-    accel_noise: float = setting(0.0, "Noise on its own acceleration", "m/s²", within=(0, 10))
+    range_noise: float = setting(0.1, "Noise on the range", "m", within=(0, 10))
+    range_rate_noise: float = setting(0.1, "Noise on the range rate", "m/s", within=(0, 10))
+    speed_noise: float = setting(0.05, "Noise on the car's own speed", "m/s", within=(0, 10))
+    accel_noise: float = setting(0.02, "Noise on its own acceleration", "m/s²", within=(0, 10))
+    accel_bias: float = setting(0.0, "Offset of the simulated IMU", "m/s²", within=(-10, 10))
+    range_rate: bool = setting(True, "Whether the simulated radar measures the range rate")
 
 
 @dataclass(frozen=True)
@@ -70,6 +103,19 @@ class Link:
     rate: float = setting(
         100.0, "Beacons sent per second, at most one a step", "Hz", within=(0.1, 1000)
     )
+    burst: float | None = setting(
+        None, "Mean number of beacons lost in a row. Unset: losses are independent", within=(1, 1e6)
+    )
+    jitter: float = setting(
+        0.0, "Each beacon is later by up to this, evenly spread", "s", within=(0, 10)
+    )
+    duplicates: float = setting(
+        0.0, "Share of the arriving beacons that come twice", within=(0, 1), hint="5% is 0.05"
+    )
+    outages: Spans | None = setting(
+        None, "Times in which every beacon is lost", "s", within=(0, 1_000_000)
+    )
+    file: Path | None = setting(None, "A measured trace, replayed in place of `loss` and `burst`")
 
 
 @dataclass(frozen=True)
@@ -111,10 +157,33 @@ class Scenario:
     )
     seed: int = setting(0, "Fixes all noise and loss", within=(0, 2**32 - 1))
     vehicle: Vehicle = Vehicle()
+    plant: Plant = Plant()
     controller: Controller = Controller()
     sensors: Sensors = Sensors()
     link: Link = Link()
     leader: Leader = Leader()
+    # Single cars' own values: (car, key, value), from keys such as cars.3.vehicle.lag.
+    cars: tuple[tuple[int, str, Any], ...] = ()
+
+    def changed(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with these dotted keys checked and set."""
+        own = {(car, key): value for car, key, value in self.cars}
+        for full_key, value in changes.items():
+            if full_key.split(".")[0] == "cars":
+                car, key = _split_car_key(full_key)
+                own[car, key] = declarations(self)[key].check(full_key, value)
+        common = {key: value for key, value in changes.items() if key.split(".")[0] != "cars"}
+        cars = tuple((*place, own[place]) for place in sorted(own) if own[place] is not None)
+        return replace(updated(self, common), cars=cars)
+
+    def flat(self) -> dict[str, Any]:
+        """Every value by its dotted key, such that `changed` restores this scenario."""
+        return values(self) | {f"cars.{car}.{key}": plain(it) for car, key, it in self.cars}
+
+    def car(self, index: int) -> "Scenario":
+        """The scenario as one car sees it, with its own values in place."""
+        own = {key: value for car, key, value in self.cars if car == index}
+        return updated(replace(self, cars=()), own) if self.cars else self
 
     @property
     def dt(self) -> float:
@@ -134,3 +203,23 @@ class Scenario:
         """Whether something that happens `rate` times a second happens in this control step."""
         per_step = rate / self.controller.rate
         return math.floor(step * per_step + 1e-9) > math.floor((step - 1) * per_step + 1e-9)
+
+
+# What one car may have to itself. The rest is shared, since it sets the timing of the platoon.
+CAR_KEYS = tuple(
+    key
+    for key in declarations(Scenario)
+    if key.startswith(("vehicle.", "plant.", "controller.")) != (key == "controller.rate")
+    or key.endswith(("_noise", "_bias"))
+)
+
+
+def _split_car_key(full_key: str) -> tuple[int, str]:
+    car, _, key = full_key.removeprefix("cars").lstrip(".").partition(".")
+    if not (car.isdecimal() and len(car) < 6 and key):
+        raise InputError(f"{full_key} must name a car and a setting, as cars.3.vehicle.lag does")
+    if key not in CAR_KEYS:
+        if key in declarations(Scenario):
+            raise InputError(f"{full_key}: {key} is the same for every car")
+        raise InputError(f"cars.{car}: {unknown_key(key, CAR_KEYS)}")
+    return int(car), key

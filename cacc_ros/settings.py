@@ -8,14 +8,20 @@ import difflib
 import math
 import numbers
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
 from cacc_ros.errors import InputError
 
 T = TypeVar("T")
+
+
+class Spans(tuple[tuple[float, float], ...]):
+    """Stretches of time, each with its start and end."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,8 @@ class Setting:
         bounds = f"from {self.within[0]:.10g} to {self.within[1]:.10g} {self.unit}".rstrip()
         if self.kind is tuple:
             return f"a list of {len(self.default)} numbers {bounds}"
+        if self.kind is Spans:
+            return f"a list of [start, end] pairs {bounds}"
         numeric = {float: f"a number {bounds}", int: f"a whole number {bounds}"}
         return (numeric | {bool: "true or false", str: "text", Path: "a path"})[self.kind]
 
@@ -56,6 +64,8 @@ class Setting:
             return self._number(value)
         if self.kind is tuple and not isinstance(value, str) and len(value) == len(self.default):
             return tuple(self._number(item) for item in value)
+        if self.kind is Spans and isinstance(value, Sequence) and not isinstance(value, str):
+            return self._spans(value)
         if self.kind is Path and value != "":
             return Path(value)
         if self.choices and str(value).replace("-", "_") in self.choices:
@@ -63,6 +73,15 @@ class Setting:
         if self.kind in (bool, str) and not self.choices and isinstance(value, self.kind):
             return value
         raise ValueError
+
+    def _spans(self, value: Sequence[Any]) -> Spans:
+        # ROS parameters have no nested lists, so starts and ends may also alternate in one.
+        flat = all(isinstance(item, numbers.Real) for item in value)
+        pairs = zip(value[::2], value[1::2], strict=True) if flat else value
+        spans = Spans((self._number(start), self._number(end)) for start, end in pairs)
+        if any(start >= end for start, end in spans):
+            raise ValueError
+        return spans
 
     def _number(self, value: Any) -> float:
         # Text is let through since YAML 1.1 reads 1e-2 as such.
@@ -84,6 +103,11 @@ def setting(default: Any, description: str, unit: str = "", **limits: Any) -> An
 
 def declarations(section: Any) -> dict[str, Setting]:
     """Every setting of a dataclass and of those inside it, by its dotted key."""
+    return _declarations(section if isinstance(section, type) else type(section))
+
+
+@cache
+def _declarations(section: Any) -> dict[str, Setting]:
     found: dict[str, Setting] = {}
     for item in fields(section):
         if is_dataclass(item.type):
@@ -102,22 +126,23 @@ def updated(section: T, changes: Mapping[str, Any]) -> T:
     declared = declarations(section)
     for key, value in changes.items():
         if key not in declared:
-            raise InputError(_unknown(key, declared))
+            raise InputError(unknown_key(key, declared))
         section = _assign(section, key.split("."), declared[key].check(key, value))
     return section
 
 
 def values(section: Any) -> dict[str, Any]:
-    """Every setting's value by its dotted key, in types that YAML and ROS parameters hold."""
-    found = {}
-    for key in declarations(section):
-        value = section
-        for name in key.split("."):
-            value = getattr(value, name)
-        if isinstance(value, Path):
-            value = str(value)
-        found[key] = list(value) if isinstance(value, tuple) else value
-    return found
+    """Every setting's value by its dotted key."""
+    return {key: plain(attrgetter(key)(section)) for key in declarations(section)}
+
+
+def plain(value: Any) -> Any:
+    """A setting's value in types that YAML and ROS parameters hold."""
+    if isinstance(value, Spans):
+        return [time for span in value for time in span] or None
+    if isinstance(value, tuple):
+        return list(value)
+    return str(value) if isinstance(value, Path) else value
 
 
 def _assign(section: Any, path: list[str], value: Any) -> Any:
@@ -126,7 +151,8 @@ def _assign(section: Any, path: list[str], value: Any) -> Any:
     return replace(section, **{name: inner})
 
 
-def _unknown(key: str, known: Iterable[str]) -> str:
+def unknown_key(key: str, known: Iterable[str]) -> str:
+    """The message for a key that is not among the `known` ones."""
     known = list(known)
     if inside := [other for other in known if other.startswith(f"{key}.")]:
         return f"{key} is a section, and takes settings such as {inside[0]}"

@@ -6,12 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from cacc_ros.analysis.montecarlo import simulate
+from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.files.speed_trace import leader_profile
 from cacc_ros.sim.plant import Frame
 from cacc_ros.sim.platoon import Platoon
 
 ROOT = Path(__file__).parents[1]
+NOISY = (
+    "sensors.radar_rate=20 sensors.range_noise=0.1 sensors.range_rate_noise=0.1 "
+    "sensors.speed_noise=0.05 sensors.accel_noise=0.02"
+)
 CACC = [sys.executable, "-m", "cacc_ros"]
 
 
@@ -20,13 +24,17 @@ def paper(changes=""):
     return load_scenario("paper", changes.split())
 
 
+def highway(changes=""):
+    return load_scenario("highway", changes.split())
+
+
 def summary(scenario, runs=1):
-    return simulate(scenario, leader_profile(scenario.leader), runs)
+    return simulate(prepare(scenario), runs)
 
 
 def trajectories(scenario, runs=(0,)):
     """One frame whose arrays are shaped (steps, cars, runs)."""
-    frames = Platoon(scenario, leader_profile(scenario.leader), runs)
+    frames = Platoon(prepare(scenario), runs)
     return Frame(*map(np.array, zip(*frames, strict=True)))
 
 

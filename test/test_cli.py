@@ -83,6 +83,11 @@ def test_a_warning_stays_out_of_the_json(capsys):
         ("simulate paper --set link.loss=[", "link.loss: not valid YAML"),
         ("simulate paper --runs 0", "--runs"),
         ("simulate paper --out /dev/null/results", "cannot write results"),
+        ("simulate paper --set cars.15.vehicle.lag=1", "the last car is 14"),
+        ("simulate paper --set cars.2.controller.gamma=1", "cars.2: no controller exists"),
+        ("simulate paper --set link.burst=2", "must average at least 4"),
+        ("simulate highway --set link.file=nowhere.csv", "nowhere.csv: No such file"),
+        ("design highway --set controller.type=acc", "has no H-infinity design"),
         ("fly paper", "invalid choice"),
     ],
 )

@@ -3,7 +3,8 @@ import pytest
 from helpers import paper, trajectories
 from scipy.integrate import solve_ivp
 
-from cacc_ros.sim.plant import Plant, move
+from cacc_ros.sim.motion import move
+from cacc_ros.sim.plant import Plant
 
 
 def integrate(speed, acceleration, command, lag, dt):
@@ -29,7 +30,7 @@ def integrate(speed, acceleration, command, lag, dt):
 def test_a_step_matches_a_numerical_solver_through_stops_and_starts():
     cases = np.random.default_rng(0).uniform([0, -4, -8], [0.3, 2, 4], (150, 3))
     cases = np.vstack([cases, [[0, 0, -1], [0, 0, 1], [0.005, -1, 4], [20, 1, -3]]])
-    moved = np.column_stack(move(*cases.T, lag=0.1, dt=0.1))
+    moved = np.column_stack(move(*cases.T, lag=np.array(0.1), dt=0.1))
     assert 20 < np.sum(moved[:, 1] == 0) < 130
     np.testing.assert_allclose(moved, [integrate(*case, 0.1, 0.1) for case in cases], atol=1e-7)
 

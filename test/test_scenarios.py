@@ -42,8 +42,17 @@ def test_a_path_is_relative_to_where_it_was_written(load, tmp_path, monkeypatch)
 
 
 def test_a_saved_scenario_loads_as_the_same(load):
-    scenario = paper("leader.file=a.csv leader.column=1 controller.observer_poles=[0.1,0.2,1e-7]")
+    scenario = paper(
+        "leader.file=a.csv leader.column=1 controller.observer_poles=[0.1,0.2,1e-7] "
+        "link.outages=[[1,2],[5,6]] cars.3.vehicle.lag=0.3"
+    )
     assert load(scenario_text(scenario)) == scenario
+
+
+def test_a_car_has_its_own_values_and_the_platoons_for_the_rest(load):
+    scenario = load("vehicle: {lag: 0.2}\ncars:\n  2: {vehicle: {lag: 0.5}}", "vehicle.delay=0.1")
+    lags = [(it.vehicle.lag, it.vehicle.delay) for it in map(scenario.car, (1, 2))]
+    assert lags == [(0.2, 0.1), (0.5, 0.1)]
 
 
 @pytest.mark.parametrize(
@@ -71,6 +80,11 @@ def test_a_saved_scenario_loads_as_the_same(load):
         ("seed: 1\nlink: {loss", "not valid YAML at line 2"),
         ("seed: 2020-13-45", "not valid YAML"),
         ("[" * 2000, "not valid YAML"),
+        ("cars: {2: {vehicle: {lag: -1}}}", "cars.2.vehicle.lag must be a number"),
+        ("cars: {2: {vehicle: {lagg: 1}}}", "did you mean vehicle.lag"),
+        ("cars: {2: {controller: {rate: 10}}}", "is the same for every car"),
+        ("cars: [1, 2]", "must name a car and a setting"),
+        ("link: {outages: [[2, 1]]}", r"a list of \[start, end\] pairs"),
         ("- 1", "must be a mapping"),
     ],
     ids=lambda text: text[:30],

@@ -4,7 +4,7 @@ from helpers import paper, summary, trajectories
 
 from cacc_ros.analysis import montecarlo
 from cacc_ros.cli.console import verdict
-from cacc_ros.files.speed_trace import leader_profile
+from cacc_ros.files.experiments import prepare
 
 SHORT = "followers=3 leader.speed=2 duration=6 link.loss=0.93"
 
@@ -39,5 +39,5 @@ def test_a_leader_that_never_accelerates_gives_no_ratio_and_no_verdict():
 def test_stopping_keeps_the_finished_batches_or_else_the_steps(monkeypatch, steps, runs, duration):
     monkeypatch.setattr(montecarlo, "_CARS_PER_BATCH", 16)
     scenario, stops = paper(SHORT), iter([False] * (steps - 1) + [True])
-    result = montecarlo.simulate(scenario, leader_profile(scenario.leader), 11, stop=stops.__next__)
+    result = montecarlo.simulate(prepare(scenario), 11, stop=stops.__next__)
     assert (result.runs, result.duration, result.complete) == (runs, duration, False)

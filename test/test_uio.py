@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from helpers import paper, summary, trajectories
+from helpers import NOISY, paper, summary, trajectories
 
 from cacc_ros.control.design import nominal_design
 from cacc_ros.control.model import discretise, error_dynamics
+from cacc_ros.control.review import review
 from cacc_ros.control.signals import Measurement
 from cacc_ros.control.uio import UnknownInputObserver, observer_matrices
 
@@ -61,3 +62,24 @@ def test_cars_that_stop_neither_jolt_nor_stay_behind(poles):
     )
     assert max(result.peak_commands[1:]) < 1.2 * 2
     assert result.max_spacing_error < 0.15
+
+
+@pytest.mark.parametrize("poles", ["[0,0,0]", "[0.5,0.6,0.7]"])
+def test_the_warning_gives_the_noise_that_a_run_shows(poles):
+    scenario = paper(
+        "followers=1 link.loss=0 leader.initial_speed=17 duration=20 sensors.range_noise=1e-4 "
+        f"sensors.range_rate_noise=1e-3 vehicle.max_accel=50 vehicle.max_decel=50 "
+        f"controller.observer_poles={poles}"
+    )
+    (warning,) = review(scenario)
+    assert "set controller.observer=kalman" in warning
+    said = float(warning.split("about ")[1].split()[0])
+    assert trajectories(scenario).command[:, 1].std() == pytest.approx(said, rel=0.2)
+
+
+def test_the_remedy_works():
+    changes = f"followers=3 {NOISY}"
+    assert review(paper(changes))
+    assert summary(paper(changes), 10).string_stable_fraction == 0
+    assert not review(remedied := paper(f"{changes} controller.observer=kalman"))
+    assert summary(remedied, 10).string_stable_fraction >= 0.9

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 from cacc_ros.analysis.summary import Summary, Tally, summarise
-from cacc_ros.control.profile import Profile
-from cacc_ros.scenario import Scenario
+from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.plant import Frame
 from cacc_ros.sim.platoon import Platoon
 
@@ -12,8 +11,7 @@ _CARS_PER_BATCH = 3000
 
 
 def simulate(
-    scenario: Scenario,
-    profile: Profile,
+    experiment: Experiment,
     runs: int = 1,
     watch: Callable[[range, Frame], None] = lambda runs, frame: None,
     stop: Callable[[], bool] = lambda: False,
@@ -22,13 +20,14 @@ def simulate(
 
     Once `stop` says so, the summary is of the finished batches, or else of the steps so far.
     """
+    scenario = experiment.scenario
     size = max(1, _CARS_PER_BATCH // (scenario.followers + 1))
     tallies: list[Tally] = []
     sent = delivered = 0
     stopped = False
     for first in range(0, runs, size):
         batch = range(first, min(first + size, runs))
-        platoon, tally = Platoon(scenario, profile, batch), Tally(scenario.followers, len(batch))
+        platoon, tally = Platoon(experiment, batch), Tally(scenario.followers, len(batch))
         for frame in platoon:
             tally.add(frame)
             watch(batch, frame)

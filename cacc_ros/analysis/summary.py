@@ -8,7 +8,7 @@ import numpy as np
 from cacc_ros.arrays import Array
 from cacc_ros.sim.plant import Frame
 
-# A command whose root mean square is below this, in m/s², is rounding error.
+# A signal whose root mean square is below this, in m/s², is rounding error.
 _IDLE = 1e-7
 
 
@@ -18,6 +18,7 @@ class Tally:
     def __init__(self, followers: int, runs: int) -> None:
         self.steps = 0
         self.energy: Array = np.zeros((followers + 1, runs))
+        self.acceleration_energy: Array = np.zeros((followers + 1, runs))
         self.peak_command: Array = np.zeros((followers + 1, runs))
         self.max_error: Array = np.zeros((followers, runs))
         self.min_gap: Array = np.full((followers, runs), np.inf)
@@ -26,6 +27,7 @@ class Tally:
         """Count one step."""
         self.steps += 1
         self.energy += frame.command**2
+        self.acceleration_energy += frame.acceleration**2
         np.maximum(self.peak_command, abs(frame.command), out=self.peak_command)
         np.maximum(self.max_error, abs(frame.spacing_error), out=self.max_error)
         np.minimum(self.min_gap, frame.gap, out=self.min_gap)
@@ -43,6 +45,8 @@ class Summary:
     min_gap: float
     collisions: int
     delivered_fraction: float | None
+    acceleration_ratios: list[float | None]
+    acceleration_stable_fraction: float
     peak_commands: list[float]
     max_spacing_errors: list[float]
     min_gaps: list[float]
@@ -55,25 +59,35 @@ def summarise(
 ) -> Summary:
     """Join batches of equal length, given how many beacons were `sent` and `delivered`."""
     steps = tallies[0].steps
-    norms = np.sqrt(np.hstack([tally.energy for tally in tallies]) / steps)
-    norms[norms < _IDLE] = 0
+    ratios, stable = _judge([tally.energy / steps for tally in tallies])
+    felt_ratios, felt_stable = _judge([tally.acceleration_energy / steps for tally in tallies])
     peaks = np.hstack([tally.peak_command for tally in tallies])
     errors = np.hstack([tally.max_error for tally in tallies])
     gaps = np.hstack([tally.min_gap for tally in tallies])
     return Summary(
-        runs=norms.shape[1],
+        runs=gaps.shape[1],
         duration=round(steps * dt, 9),
-        l2_ratios=[_median_ratio(*pair) for pair in zip(norms[1:], norms[:-1], strict=True)],
-        string_stable_fraction=float(np.mean((norms[1:] <= norms[:-1]).all(axis=0))),
+        l2_ratios=ratios,
+        string_stable_fraction=stable,
         max_spacing_error=float(np.median(errors.max(axis=0))),
         min_gap=float(gaps.min()),
         collisions=int(np.sum(gaps.min(axis=0) <= 0)),
         delivered_fraction=delivered / sent if sent else None,
+        acceleration_ratios=felt_ratios,
+        acceleration_stable_fraction=felt_stable,
         peak_commands=np.median(peaks, axis=1).tolist(),
         max_spacing_errors=np.median(errors, axis=1).tolist(),
         min_gaps=gaps.min(axis=1).tolist(),
         complete=complete,
     )
+
+
+def _judge(mean_squares: Sequence[Array]) -> tuple[list[float | None], float]:
+    """Each follower's median ratio, and the share of runs in which none is above 1."""
+    norms = np.sqrt(np.hstack(mean_squares))
+    norms[norms < _IDLE] = 0
+    ratios = [_median_ratio(*pair) for pair in zip(norms[1:], norms[:-1], strict=True)]
+    return ratios, float(np.mean((norms[1:] <= norms[:-1]).all(axis=0)))
 
 
 def _median_ratio(own: Array, ahead: Array) -> float | None:

@@ -22,9 +22,13 @@ def warn(warnings: Iterable[str]) -> None:
 
 def describe(scenario: Scenario) -> str:
     """The scenario in one line."""
+    link = scenario.link
+    radio = f"{link.loss * 100:g}% loss" + (f" in bursts of {link.burst:g}" if link.burst else "")
+    if link.file or link.loss == 1:
+        radio = f"link of {link.file.name}" if link.file else "no link"
     return (
         f"{_count(scenario.followers, 'follower')}, {scenario.controller.type} controller, "
-        f"headway {scenario.controller.headway:g} s, {scenario.link.loss * 100:g}% loss"
+        f"headway {scenario.controller.headway:g} s, {radio}"
     )
 
 
@@ -35,13 +39,16 @@ def table(summary: Summary) -> str:
     if len(ratios) > _MAX_ROWS:
         worst = max(shown, key=lambda car: ratios[car] or 0)
         shown = {*range(5), worst, *range(len(ratios) - 5, len(ratios))}
-    lines = ["follower  L2 ratio  peak command  max error   min gap"]
+    lines = ["follower  L2 ratio  of accel.  peak command  max error   min gap"]
     for car in sorted(shown):
         if car and car - 1 not in shown:
             lines.append(f"{'...':>8}")
-        ratio = "-" if ratios[car] is None else f"{ratios[car]:.4f}"
+        ratio, felt = (
+            "-" if it[car] is None else f"{it[car]:.4f}"
+            for it in (ratios, summary.acceleration_ratios)
+        )
         lines.append(
-            f"{car + 1:8d}{ratio:>10}{summary.peak_commands[car + 1]:9.2f} m/s²"
+            f"{car + 1:8d}{ratio:>10}{felt:>11}{summary.peak_commands[car + 1]:9.2f} m/s²"
             f"{summary.max_spacing_errors[car]:9.3f} m{summary.min_gaps[car]:8.2f} m"
         )
     return "\n".join(lines)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from cacc_ros.cli.console import warn
-from cacc_ros.control.design import nominal_design, switching_design
+from cacc_ros.control.design import HINF_LAWS, nominal_design, switching_design
 from cacc_ros.control.review import review
+from cacc_ros.errors import InputError
 from cacc_ros.files.scenarios import load_scenario
 
 
@@ -16,6 +17,11 @@ def main(arguments: Namespace) -> None:
     """Print the gains of the scenario's controller."""
     scenario = load_scenario(arguments.scenario, arguments.set)
     warn(review(scenario))
+    if scenario.controller.type not in HINF_LAWS:
+        raise InputError(
+            f"controller.type {scenario.controller.type} has no H-infinity design, only "
+            f"controller.kp and controller.kd; choose one of {', '.join(HINF_LAWS)}"
+        )
     design = nominal_design(scenario)
     F, L = design.lifted
     switches = scenario.controller.type == "switching"

@@ -13,11 +13,10 @@ from cacc_ros.analysis.plots import Sketch
 from cacc_ros.analysis.summary import Summary
 from cacc_ros.cli import console
 from cacc_ros.control.review import review
+from cacc_ros.files.experiments import prepare
 from cacc_ros.files.results import PLOT, ResultFolder
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.files.speed_trace import leader_profile
 from cacc_ros.sim.plant import Frame
-from cacc_ros.sim.platoon import step_count
 
 
 class Job:
@@ -26,10 +25,10 @@ class Job:
     def __init__(self, arguments: Namespace) -> None:
         self._arguments = arguments
         self.scenario = load_scenario(arguments.scenario, arguments.set)
-        self.profile = leader_profile(self.scenario.leader)
+        self.experiment = prepare(self.scenario)
         console.warn(review(self.scenario))
         self.interrupted = False
-        self._steps = step_count(self.scenario, self.profile)
+        self._steps = self.experiment.steps
         self._sketch = Sketch(self.scenario.followers, self._steps)
         self._folder: ResultFolder | None = None
 

@@ -10,7 +10,5 @@ def main(arguments: Namespace) -> None:
     """Run the scenario without middleware."""
     job = Job(arguments)
     with job.running(arguments.runs):
-        summary = simulate(
-            job.scenario, job.profile, arguments.runs, job.watch, lambda: job.interrupted
-        )
+        summary = simulate(job.experiment, arguments.runs, job.watch, lambda: job.interrupted)
     job.conclude(summary)

@@ -8,7 +8,8 @@ from cacc_ros.control.model import Model, discretise, error_dynamics, lift_gain
 from cacc_ros.control.switching import SwitchingGains, approximate_gains
 from cacc_ros.scenario import Scenario
 
-PAPER_ERROR_WEIGHT = 0.1
+# The laws that use this design, each with its error weight unless the scenario sets one.
+HINF_LAWS = {"predictive": 0.3, "switching": 0.1, "hold": 0.1}
 
 
 class Design(NamedTuple):
@@ -25,10 +26,10 @@ class Design(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def nominal_design(scenario: Scenario, default_weight: float = PAPER_ERROR_WEIGHT) -> Design:
+def nominal_design(scenario: Scenario) -> Design:
     """Design for the scenario's car and headway, or raise `InputError` with the reason."""
     controller, vehicle = scenario.controller, scenario.vehicle
-    weight = controller.error_weight or default_weight
+    weight = controller.error_weight or HINF_LAWS[controller.type]
     model = discretise(error_dynamics(vehicle.lag, controller.headway), scenario.dt)
     gains = hinf_gains(model, weight, controller.gamma)
     lifted = Gains(lift_gain(gains.F, model, scenario.steps(vehicle.delay)), gains.L)

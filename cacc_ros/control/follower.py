@@ -3,13 +3,22 @@
 import numpy as np
 
 from cacc_ros.arrays import Array
+from cacc_ros.control.baselines import Acc, DegradedCacc, Ploeg
 from cacc_ros.control.driver import Driver
 from cacc_ros.control.law import ControlLaw
 from cacc_ros.control.paper import Hold, Switching
-from cacc_ros.control.signals import Beacons, Measurement
+from cacc_ros.control.predictive import Predictive
+from cacc_ros.control.signals import Beacon, Delivery, Measurement
 from cacc_ros.scenario import Scenario
 
-LAWS: dict[str, type[ControlLaw]] = {"switching": Switching, "hold": Hold}
+LAWS: dict[str, type[ControlLaw]] = {
+    "predictive": Predictive,
+    "switching": Switching,
+    "hold": Hold,
+    "ploeg": Ploeg,
+    "dcacc": DegradedCacc,
+    "acc": Acc,
+}
 
 
 class Follower(Driver):
@@ -23,13 +32,22 @@ class Follower(Driver):
     def observe(self, measurement: Measurement, age: int) -> None:
         self._law.observe(measurement, age)
 
-    def receive(self, beacons: Beacons) -> None:
+    def receive(self, delivery: Delivery) -> None:
         """Take beacons. A car ignores one that is no newer than one it has."""
-        newer = self._newest[beacons.to] < beacons.sequence
-        if not newer.all():
-            beacons = beacons.only(np.flatnonzero(newer))
-        self._newest[beacons.to] = beacons.sequence
-        self._law.receive(beacons)
+        to, sequence, beacon = delivery
+        newer = np.flatnonzero(self._newest[to] < sequence)
+        if len(newer):
+            if len(newer) < len(to):
+                delivery = Delivery(to[newer], sequence, beacon.of(newer))
+            self._newest[delivery.to] = sequence
+            self._law.receive(delivery)
+
+    def beacon(self) -> Beacon:
+        beacon, forecast = super().beacon(), self._law.forecast()
+        if forecast is None:
+            return beacon
+        target, settling = forecast
+        return beacon._replace(target=target, settling=beacon.settling + settling)
 
     def _demand(self) -> Array:
         return self._law.command()

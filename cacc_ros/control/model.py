@@ -1,4 +1,4 @@
-"""The paper's model of one follower's spacing error.
+"""The paper's model of one follower's spacing error, and the car behind it.
 
 With e the spacing error, h the headway and tau the lag, the state is
 x = (e, e', e'' + h / tau * xi), where xi is the follower's command and nu its predecessor's.
@@ -28,6 +28,15 @@ def error_dynamics(lag: float, headway: float) -> Model:
         B=np.array([0, -h / tau, (h - tau) / tau**2]),
         E=np.array([0, 0, 1 / tau]),
     )
+
+
+def car_step(lag: Array, dt: float) -> tuple[Array, Array]:
+    """A and B of one exact step of a car's position, speed and acceleration, for each lag."""
+    faded = -np.expm1(-dt / lag)
+    coasting = np.column_stack([lag * (dt - lag * faded), lag * faded, 1 - faded])
+    A = np.tile([[1, dt, 0], [0, 1, 0], [0, 0, 0]], (len(lag), 1, 1))
+    A[:, :, 2] = coasting
+    return A, np.array([dt**2 / 2, dt, 1]) - coasting
 
 
 def discretise(model: Model, dt: float) -> Model:

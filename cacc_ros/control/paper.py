@@ -4,8 +4,9 @@ import numpy as np
 
 from cacc_ros.arrays import Array, History
 from cacc_ros.control.design import nominal_design, switching_design
+from cacc_ros.control.estimator import Estimator
 from cacc_ros.control.law import ControlLaw
-from cacc_ros.control.signals import Beacons, Measurement
+from cacc_ros.control.signals import Delivery, Measurement
 from cacc_ros.control.switching import SwitchingGains
 from cacc_ros.control.uio import UnknownInputObserver
 from cacc_ros.scenario import Scenario
@@ -19,24 +20,36 @@ class Hold(ControlLaw):
         design = nominal_design(scenario)
         self._nominal = design.lifted
         self._delay = scenario.steps(scenario.vehicle.delay)
-        self._observer = UnknownInputObserver(scenario, design.model, cars)
+        self._filter: Estimator | None = None
+        if scenario.controller.observer == "kalman":
+            self._filter = Estimator(scenario, cars, applied)
+        else:
+            self._uio = UnknownInputObserver(scenario, design.model, cars)
         self._nu = np.zeros(cars)
         # The paper is silent on what a loss leaves here. Only holding gives its results.
         self._nu_history = History(applied.length, cars)
 
-    def observe(self, measurement: Measurement, age: int) -> None:
-        acted = age + self._delay
-        nu = self._nu_history.ago(max(0, acted - self.scenario.link_steps))
-        self._observer.update(measurement, self.applied.ago(acted), nu)
+    def receive(self, delivery: Delivery) -> None:
+        self._nu[delivery.to] = delivery.beacon.commands[:, -1]
+        if self._filter:
+            self._filter.receive(delivery)
 
-    def receive(self, beacons: Beacons) -> None:
-        self._nu[beacons.to] = beacons.commands[:, -1]
+    def observe(self, measurement: Measurement, age: int) -> None:
+        if self._filter:
+            self._filter.observe(measurement, age)
+        else:
+            acted = age + self._delay
+            nu = self._nu_history.ago(max(0, acted - self.scenario.link_steps))
+            self._uio.update(measurement, self.applied.ago(acted), nu)
 
     def command(self) -> Array:
         # As in the paper, the estimate and nu are taken for current, though both are delayed.
+        x = self._filter.error_state() if self._filter else self._uio.state
         xi, nu = self.applied.last(self._delay), self._nu_history.last(self._delay)
-        command = self._feedback(np.concatenate([self._observer.state, xi, nu], axis=1))
+        command = self._feedback(np.concatenate([x, xi, nu], axis=1))
         self._nu_history.push(self._nu)
+        if self._filter:
+            self._filter.advance()
         return command
 
     def _feedback(self, x: Array) -> Array:
@@ -52,9 +65,9 @@ class Switching(Hold):
         self._gains: SwitchingGains = switching_design(scenario)
         self._arrived = np.zeros(cars, bool)
 
-    def receive(self, beacons: Beacons) -> None:
-        super().receive(beacons)
-        self._arrived[beacons.to] = True
+    def receive(self, delivery: Delivery) -> None:
+        super().receive(delivery)
+        self._arrived[delivery.to] = True
 
     def _feedback(self, x: Array) -> Array:
         F1, F2, L = self._gains

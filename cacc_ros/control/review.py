@@ -1,21 +1,71 @@
 """What to tell the user about a scenario before it runs."""
 
-from cacc_ros.control.follower import LAWS, Follower
+import numpy as np
+
+from cacc_ros.control.design import nominal_design, switching_design
+from cacc_ros.control.follower import Follower
+from cacc_ros.control.uio import observer_matrices
+from cacc_ros.errors import InputError
 from cacc_ros.scenario import Scenario
+
+_BEARABLE_NOISE = 0.1  # on the command, in m/s²
 
 
 def review(scenario: Scenario) -> list[str]:
     """Return warnings, or raise `InputError` if no controller can be made for the scenario."""
+    special = sorted({car for car, _, _ in scenario.cars})
+    ordinary = next(car for car in range(1, len(special) + 2) if car not in special)
+    warnings = _review_car(scenario.car(ordinary))
+    for car in special:
+        try:
+            own = _review_car(scenario.car(car), follows=car > 0)
+        except InputError as error:
+            raise InputError(f"cars.{car}: {error}") from None
+        warnings += [f"cars.{car}: {warning}" for warning in own if warning not in warnings]
+    return warnings
+
+
+def _review_car(scenario: Scenario, follows: bool = True) -> list[str]:
+    if not follows:
+        return _rounded_delays(scenario)
     Follower(scenario)
-    delays = {
-        "vehicle.delay": (scenario.vehicle.delay, scenario.steps(scenario.vehicle.delay)),
-        "sensors.delay": (scenario.sensors.delay, scenario.steps(scenario.sensors.delay)),
-        "link.delay": (scenario.link.delay, scenario.link_steps),
+    return _rounded_delays(scenario) + _observer_noise(scenario)
+
+
+def _rounded_delays(scenario: Scenario) -> list[str]:
+    asked = {
+        "vehicle.delay": scenario.vehicle.delay,
+        "plant.delay": scenario.plant.delay or 0,
+        "sensors.delay": scenario.sensors.delay,
     }
-    rounded = [
+    delays = {key: (seconds, scenario.steps(seconds)) for key, seconds in asked.items()}
+    delays["link.delay"] = scenario.link.delay, scenario.link_steps
+    return [
         f"{key} {seconds:g} s is rounded to {steps * scenario.dt:g} s, "
         f"{steps} times the control step of {scenario.dt:g} s"
         for key, (seconds, steps) in delays.items()
         if abs(steps * scenario.dt - seconds) > 1e-9
     ]
-    return rounded + LAWS[scenario.controller.type].review(scenario)
+
+
+def _observer_noise(scenario: Scenario) -> list[str]:
+    controller, sensors = scenario.controller, scenario.sensors
+    if controller.type not in ("switching", "hold") or controller.observer != "uio":
+        return []
+    design, h = nominal_design(scenario), controller.headway
+    F = switching_design(scenario).F2 if controller.type == "switching" else design.lifted.F
+    on_e = np.hypot(sensors.range_noise, h * sensors.speed_noise)
+    on_rate = np.hypot(sensors.range_rate_noise, h * sensors.accel_noise)
+    observer = observer_matrices(design.model, controller.observer_poles)
+    noise = observer.noise_on(F[:3], np.array([on_e, on_rate]))
+    if sensors.radar_rate < controller.rate or not sensors.range_rate:
+        # The observer then gives way to differences between radar samples.
+        elapsed = 1 / min(sensors.radar_rate, controller.rate)
+        on_speed = sensors.range_rate_noise if sensors.range_rate else sensors.range_noise / elapsed
+        noise = abs(F[2]) * 2**0.5 * np.hypot(on_speed, sensors.speed_noise) / elapsed
+    if noise < _BEARABLE_NOISE:
+        return []
+    return [
+        f"controller.observer uio turns this sensor noise into about {noise:.2g} m/s² of noise on "
+        "the command; set controller.observer=kalman"
+    ]

@@ -17,13 +17,23 @@ class Measurement(NamedTuple):
     acceleration: Array | None = None
 
 
-class Beacons(NamedTuple):
-    """Beacons sent in one control step, for those cars that they reach."""
+class Beacon(NamedTuple):
+    """What each of some cars tells the car behind it. msg/Beacon.msg explains the fields."""
+
+    commands: Array  # (cars, any number), newest last
+    lag: Array
+    delay: Array
+    target: Array
+    settling: Array
+
+    def of(self, cars: Indices) -> "Beacon":
+        """A copy of these cars' part."""
+        return Beacon(*(field[cars] for field in self))
+
+
+class Delivery(NamedTuple):
+    """Beacons that were sent in one control step, and arrive now."""
 
     to: Indices
     sequence: int
-    commands: Array  # (len(to), any number), newest last
-
-    def only(self, rows: Indices) -> "Beacons":
-        """The beacons in these rows."""
-        return self._replace(to=self.to[rows], commands=self.commands[rows])
+    beacon: Beacon

@@ -1,9 +1,11 @@
 """The paper's unknown input observer: it estimates x without knowing the predecessor's command."""
 
+import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import LinAlgWarning, solve_discrete_lyapunov
 
 from cacc_ros.arrays import Array, Mask
 from cacc_ros.control.model import Model
@@ -26,6 +28,14 @@ class ObserverMatrices(NamedTuple):
         """The paper's recursion, with its zeta eliminated."""
         moved: Array = estimate @ self.F.T + xi[:, None] * self.GB
         return moved + y @ self.K1.T + next_y @ self.H.T
+
+    def noise_on(self, gain: Array, noise: Array) -> float:
+        """The standard deviation of `gain @ estimate`, given those of white noise on y."""
+        through = (self.F @ self.H + self.K1) * noise
+        with warnings.catch_warnings():  # entries of such different size look ill-conditioned
+            warnings.simplefilter("ignore", LinAlgWarning)
+            covariance = solve_discrete_lyapunov(self.F, through @ through.T)
+        return float(np.sqrt(abs(gain @ covariance @ gain) + np.sum((gain @ self.H * noise) ** 2)))
 
 
 def observer_matrices(model: Model, poles: Sequence[float]) -> ObserverMatrices:

@@ -1,6 +1,8 @@
 """Scenario files, and the `key=value` changes made on top of them."""
 
+import re
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,7 @@ import yaml
 from cacc_ros.errors import InputError
 from cacc_ros.files.text import read_text
 from cacc_ros.scenario import Scenario
-from cacc_ros.settings import declarations, updated, values
+from cacc_ros.settings import declarations
 
 _PACKAGE = Path(__file__).parents[1]
 _DECLARED = declarations(Scenario)
@@ -44,9 +46,9 @@ def load_scenario(source: str | Path | None, changes: Iterable[str] = ()) -> Sce
 def scenario_text(scenario: Scenario) -> str:
     """YAML that spells out every setting, and loads as the same scenario."""
     nested: dict[str, Any] = {}
-    for key, value in values(scenario).items():
-        section, _, name = key.rpartition(".")
-        (nested.setdefault(section, {}) if section else nested)[name] = value
+    for key, value in scenario.flat().items():
+        *sections, name = key.split(".")
+        reduce(lambda outer, inner: outer.setdefault(inner, {}), sections, nested)[name] = value
     return yaml.safe_dump(nested, sort_keys=False, allow_unicode=True)
 
 
@@ -96,7 +98,8 @@ def _flatten(mapping: Any, prefix: str) -> Iterator[tuple[str, Any]]:
         raise InputError("a scenario must be a mapping of keys to values, such as 'followers: 5'")
     for name, value in (mapping or {}).items():
         key = f"{prefix}{name}"
-        is_section = any(known.startswith(f"{key}.") for known in _DECLARED)
+        within_car = re.sub(r"^cars(\.\d+)?(\.|$)", "", f"{key}.")
+        is_section = any(known.startswith(within_car) for known in _DECLARED)
         if is_section and isinstance(value, dict | None):
             yield from _flatten(value, f"{key}.")
         else:
@@ -111,4 +114,4 @@ def _apply(scenario: Scenario, changes: Iterable[tuple[str, Any]], folder: Path)
         if key in _DECLARED and _DECLARED[key].kind is Path and value and isinstance(value, str):
             value = (folder / Path(value).expanduser()).absolute()
         resolved[key] = value
-    return updated(scenario, resolved)
+    return scenario.changed(resolved)

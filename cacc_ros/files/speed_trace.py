@@ -11,7 +11,6 @@ from cacc_ros.scenario import Leader
 from cacc_ros.settings import declarations
 
 _SPEED_UNITS = {r"km.?h|kph": 1 / 3.6, r"mph|mi.?h": 0.44704, r"mps|m.s\b": 1.0}
-_TIME_UNITS = {r"(?<![a-z])(ms|msecs?|millis\w*)\b": 1e-3, r"(?<![a-z])min(ute)?s?\b": 60.0}
 _TOP_SPEED = declarations(Leader)["speed"].within[1]
 
 
@@ -25,21 +24,16 @@ def read_speed_trace(path: Path, column: str | None = None) -> SpeedTrace:
     table = read_table(path, "leader.file")
     time_column = next(iter(table.find(r"time|secs|^t\b")), 0)
     speed_column = _speed_column(table, column, time_column)
-    times = np.array(table.numbers(time_column)) * _unit(table, time_column, _TIME_UNITS)
-    speeds = np.array(table.numbers(speed_column)) * _unit(table, speed_column, _SPEED_UNITS)
+    times, speeds = table.seconds(time_column), table.numbers(speed_column, _SPEED_UNITS)
 
     if len(times) < 2:
         raise table.error("a speed trace needs at least two rows")
-    faults = {
-        "time does not increase": np.diff(times, prepend=-np.inf) <= 0,
-        "the speed is negative": speeds < 0,
-        f"the speed is above {_TOP_SPEED:g} m/s; if it is in km/h or mph, say so in the header": (
-            speeds > _TOP_SPEED
-        ),
-    }
-    for fault, rows in faults.items():
-        if rows.any():
-            raise table.error(fault, table.rows[int(rows.argmax())][0])
+    table.refuse(np.diff(times, prepend=-np.inf) <= 0, "time does not increase")
+    table.refuse(speeds < 0, "the speed is negative")
+    too_fast = (
+        f"the speed is above {_TOP_SPEED:g} m/s; if it is in km/h or mph, say so in the header"
+    )
+    table.refuse(speeds > _TOP_SPEED, too_fast)
     return SpeedTrace(times - times[0], speeds)
 
 
@@ -60,7 +54,3 @@ def _speed_column(table: Table, name: str | None, time_column: int) -> int:
     if not table.header:
         raise table.error("with more than two columns it needs a header that names time and speed")
     raise table.error(f"set leader.column to the one that holds the speed ({headings})")
-
-
-def _unit(table: Table, column: int, units: dict[str, float]) -> float:
-    return next((size for pattern, size in units.items() if column in table.find(pattern)), 1.0)

@@ -3,12 +3,18 @@
 import csv
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
+import numpy as np
+
+from cacc_ros.arrays import Array, Mask
 from cacc_ros.errors import InputError
 from cacc_ros.files.text import read_text
 
+_TIME_UNITS = {r"(?<![a-z])(ms|msecs?|millis\w*)\b": 1e-3, r"(?<![a-z])min(ute)?s?\b": 60.0}
 _STARTS_WITH_NUMBER = re.compile(r"""\s*"?[-+]?[.,]?\d[-+\d.,:eE]*"?\s*([,;\t|\s]|$)""")
 
 
@@ -24,21 +30,25 @@ class Table:
         """The columns whose heading has a match for `pattern`, in any letter case."""
         return [i for i, title in enumerate(self.header) if re.search(pattern, title, re.I)]
 
-    def cells(self, column: int) -> list[tuple[int, str]]:
-        """A column's cells, each with its line number."""
-        return [(line, row[column] if column < len(row) else "") for line, row in self.rows]
-
-    def numbers(self, column: int) -> list[float]:
-        """A column as finite numbers."""
+    def numbers(self, column: int, units: Mapping[str, float]) -> Array:
+        """A column as finite numbers, scaled by the first of `units` that its heading matches."""
         numbers = []
-        for line, cell in self.cells(column):
-            try:
-                numbers.append(float(cell.replace(",", ".")))
-            except ValueError:
-                numbers.append(math.nan)
+        for line, row in self.rows:
+            cell = row[column] if column < len(row) else ""
+            numbers.append(_number(cell, clock=units is _TIME_UNITS))
             if not math.isfinite(numbers[-1]):
                 raise self.error(f"column {column + 1} holds {cell[:30]!r}, not a number", line)
-        return numbers
+        scale = next((size for unit, size in units.items() if column in self.find(unit)), 1.0)
+        return np.multiply(numbers, scale)
+
+    def seconds(self, column: int) -> Array:
+        """A column of times, which may be clock readings, in s."""
+        return self.numbers(column, _TIME_UNITS)
+
+    def refuse(self, rows: Mask, problem: str) -> None:
+        """Raise `InputError` for the first of `rows` that is set, if any is."""
+        if rows.any():
+            raise self.error(problem, self.rows[int(rows.argmax())][0])
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         """An error about this table."""
@@ -56,7 +66,9 @@ def read_table(path: Path, what: str) -> Table:
     try:
         rows = [(number, _split(line, delimiter)) for number, line in lines[first:]]
         header = _split(lines[first - 1][1], delimiter) if first else []
-        if len(header) == 1:
+        if len(rows[0][1]) == 1 and header:  # one column, whose name may have spaces
+            header = [" ".join(header)]
+        elif len(header) == 1:
             header = _regroup(header[0])
     except csv.Error as error:
         raise InputError(f"{what} {path} is not a table: {error}") from None
@@ -64,6 +76,16 @@ def read_table(path: Path, what: str) -> Table:
     if len(header) > 1 and len([it for it in header if it]) > max(len(row) for _, row in rows):
         raise table.error("the header names more columns than the rows hold", lines[first - 1][0])
     return table
+
+
+def _number(cell: str, clock: bool) -> float:
+    parts = cell.replace(",", ".").split(":")
+    if len(parts) > (3 if clock else 1):
+        return math.nan
+    try:
+        return reduce(lambda larger, part: 60 * larger + part, map(float, parts))
+    except ValueError:
+        return math.nan
 
 
 def _delimiter(line: str) -> str:

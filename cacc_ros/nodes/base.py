@@ -9,9 +9,10 @@ from std_msgs.msg import String
 
 from cacc_ros.nodes.clock import StepClock
 from cacc_ros.nodes.graph import SimulationOptions
-from cacc_ros.nodes.parameters import declare
+from cacc_ros.nodes.parameters import declare, given
 from cacc_ros.nodes.report import Report
 from cacc_ros.scenario import Scenario
+from cacc_ros.settings import updated
 
 ROLL_CALL = "/simulation/roll_call"
 SENSED = "/simulation/sensed"  # plant to relay: a step's samples are out
@@ -39,8 +40,10 @@ class PlatoonNode(Node, Generic[Options]):
         super().__init__(
             name, automatically_declare_parameters_from_overrides=True, **node_arguments
         )
-        self.scenario = declare(self, Scenario(), live)
-        self.options = declare(self, options, live)
+        self.scenario = Scenario().changed(given(self, vars(Scenario())))
+        self.options = updated(options, given(self, vars(options)))
+        declare(self, self.scenario, live)
+        declare(self, self.options, live)
         self.step_clock = StepClock(self, self.scenario.controller.rate)
         self.finished = False
         self._peers: dict[str, Callable[[], int]] = {}

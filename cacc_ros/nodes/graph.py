@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cacc_ros.scenario import Scenario
-from cacc_ros.settings import setting, values
+from cacc_ros.settings import setting
 
 
 @dataclass(frozen=True)
@@ -64,4 +64,4 @@ def car_node(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> No
 
 
 def _parameters(scenario: Scenario) -> dict[str, Any]:
-    return {key: value for key, value in values(scenario).items() if value is not None}
+    return {key: value for key, value in scenario.flat().items() if value is not None}

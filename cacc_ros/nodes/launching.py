@@ -16,8 +16,8 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from cacc_ros.control.review import review
+from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.files.speed_trace import leader_profile
 from cacc_ros.nodes.environment import PrivateNetwork
 from cacc_ros.nodes.graph import NodeSpec, VehicleOptions, car_node, platoon_graph
 from cacc_ros.scenario import Scenario
@@ -46,7 +46,7 @@ def platoon_actions(context: LaunchContext) -> list[Any]:
     """A simulated platoon on a network of its own. It ends when any of its nodes does."""
     followers = context.launch_configurations["followers"]
     scenario = _scenario(context, [f"followers={followers}"] if followers else [])
-    leader_profile(scenario.leader)  # a bad file is refused here, and not by two nodes
+    prepare(scenario)  # a bad file is refused here, and not by every node
     warnings = [LogInfo(msg=f"warning: {warning}") for warning in review(scenario)]
     network = PrivateNetwork()
     release = OpaqueFunction(function=lambda _: network.close())

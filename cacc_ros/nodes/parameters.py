@@ -1,36 +1,32 @@
 """Settings as ROS parameters, with the same checks as in a scenario file."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cacc_ros.errors import InputError
-from cacc_ros.settings import declarations, updated, values
-
-T = TypeVar("T")
+from cacc_ros.settings import declarations, values
 
 
-def declare(node: Node, defaults: T, live: Mapping[str, Callable[[Any], None]]) -> T:
-    """Declare the settings of `defaults` on `node`, and return them with its overrides.
+def given(node: Node, sections: Iterable[str]) -> dict[str, Any]:
+    """The node's overrides whose keys start with one of `sections`.
 
-    Those in `live` can be changed while running, which calls their function. The node must have
-    been made with `automatically_declare_parameters_from_overrides`.
+    Others may be meant for another node that shares the parameter file. The node must have been
+    made with `automatically_declare_parameters_from_overrides`.
     """
-    declared = declarations(defaults)
-    # Keys outside our sections may be meant for other nodes that share the parameter file.
-    sections = {key.split(".")[0] for key in declared}
-    given = {
-        key: parameter.value
-        for key, parameter in node.get_parameters_by_prefix("").items()
-        if key.split(".")[0] in sections
-    }
-    settings = updated(defaults, given)
+    ours = set(sections)
+    parameters = node.get_parameters_by_prefix("")
+    return {key: it.value for key, it in parameters.items() if key.split(".")[0] in ours}
 
+
+def declare(node: Node, settings: Any, live: Mapping[str, Callable[[Any], None]]) -> None:
+    """Show `settings` as parameters. Only those in `live` can change, through their function."""
+    declared = declarations(settings)
     for key, value in values(settings).items():
-        if key in given:
+        if node.has_parameter(key):
             node.undeclare_parameter(key)
         descriptor = ParameterDescriptor(
             description=declared[key].description,
@@ -41,15 +37,13 @@ def declare(node: Node, defaults: T, live: Mapping[str, Callable[[Any], None]]) 
         node.declare_parameter(key, value, descriptor, ignore_override=True)
 
     def on_set(parameters: "list[Parameter[Any]]") -> SetParametersResult:
-        ours = [it for it in parameters if it.name in live and it.name in declared]
+        ours = {it.name: it.value for it in parameters if it.name in live.keys() & declared.keys()}
         try:
-            changes = {it.name: declared[it.name].check(it.name, it.value) for it in ours}
+            for key, value in ours.items():
+                live[key](declared[key].check(key, value))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
-        for key, value in changes.items():
-            live[key](value)
         return SetParametersResult(successful=True)
 
     if live.keys() & declared.keys():
         node.add_on_set_parameters_callback(on_set)
-    return settings

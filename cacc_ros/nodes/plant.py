@@ -10,14 +10,13 @@ from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from cacc_ros.files.speed_trace import leader_profile
+from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Step, Throttle
 from cacc_ros.nodes.base import ASSURED, RELIABLE, ROLL_CALL, SENSED, PlatoonNode
 from cacc_ros.nodes.graph import SimulationOptions, namespace, platoon_graph
 from cacc_ros.nodes.report import Report
 from cacc_ros.nodes.sensor_topics import SensorTopics
 from cacc_ros.sim.plant import Frame, Plant
-from cacc_ros.sim.platoon import step_count
 from cacc_ros.sim.sensors import Sensors
 
 
@@ -26,9 +25,9 @@ class PlantNode(PlatoonNode[SimulationOptions]):
 
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__("plant", SimulationOptions(), {}, **node_arguments)
-        profile = leader_profile(self.scenario.leader)
-        self._last_step = step_count(self.scenario, profile)
-        self._plant = Plant(self.scenario, profile.speed_at(0), runs=1)
+        experiment = prepare(self.scenario)
+        self._last_step = experiment.steps
+        self._plant = Plant(self.scenario, experiment.profile.speed_at(0), runs=1)
         self._sensors = Sensors(self.scenario, runs=[0])
         self._origin = 0  # the clock's step at the plant's step 0
         self._started = False
@@ -120,7 +119,7 @@ class PlantNode(PlatoonNode[SimulationOptions]):
                 step, self._held[car] = inbox.popleft()
                 for age in range(min(now - step, len(pending))):
                     pending[-1 - age][car] = self._held[car]
-                self._late_commands += now - step > len(pending)
+                self._late_commands += int(now - step > self._plant.delays[car])
         self._frames.append(self._plant.advance(self._held.copy()))
 
     def _publish(self) -> None:

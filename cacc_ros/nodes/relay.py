@@ -5,12 +5,14 @@ import itertools
 from functools import partial
 from typing import Any
 
+from cacc_ros.errors import InputError
+from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Beacon, Step
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, SENSED, STEP, PlatoonNode
 from cacc_ros.nodes.graph import SimulationOptions, namespace
 from cacc_ros.nodes.report import Report
 from cacc_ros.settings import updated
-from cacc_ros.sim.link import Links
+from cacc_ros.sim.link import Links, check_link
 
 
 class RelayNode(PlatoonNode[SimulationOptions]):
@@ -20,7 +22,8 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         live = {"link.loss": self._set_loss}
         super().__init__("relay", SimulationOptions(), live, **node_arguments)
         cars = range(1, self.scenario.followers + 1)
-        self._links = {car: Links(self.scenario, [car], [0]) for car in cars}
+        trace = prepare(self.scenario).radio_trace
+        self._links = {car: Links(self.scenario, trace, [car], [0]) for car in cars}
         self._outputs = {
             car: self.advertise(Beacon, f"{namespace(car)}/v2v/in", BEST_EFFORT) for car in cars
         }
@@ -33,6 +36,7 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         self._totals = (0, 0)
 
         self._step = 0
+        self._origin: int | None = None  # the step of the first beacon, from which time counts
         self._owed = 0  # lockstep: beacons of the last step that are still on their way here
         self._cue: Any = None
         if self.options.lockstep:
@@ -50,14 +54,20 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         return report
 
     def _set_loss(self, loss: float) -> None:
-        self.scenario = updated(self.scenario, {"link.loss": loss})
+        if self.scenario.link.file:
+            raise InputError("link.loss has no effect while link.file is replayed")
+        changed = updated(self.scenario, {"link.loss": loss})
+        check_link(changed.link)
+        self.scenario = changed
         for link in self._links.values():
             link.scenario = self.scenario
 
     def _on_beacon(self, car: int, beacon: bytes) -> None:
         # On the clock, cars send in the middle of their step.
         sent = self._step if self.options.lockstep else self.step_clock.now(phase=0.5)
-        for delay, _ in self._links[car].send():
+        if self._origin is None:
+            self._origin = sent
+        for delay, _ in self._links[car].send(sent - self._origin):
             heapq.heappush(self._in_flight, (sent + delay, next(self._order), car, beacon))
         self._owed -= 1
         self._pass_cue_on()

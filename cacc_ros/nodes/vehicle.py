@@ -1,10 +1,8 @@
 """The node that runs on each car."""
 
-import array
 import math
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import Odometry
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import Imu
@@ -19,7 +17,7 @@ from cacc_ros.control.signals import MAX_LATENESS
 from cacc_ros.files.speed_trace import leader_profile
 from cacc_ros.msg import Beacon, RadarTarget, Step, Throttle
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, STEP, PlatoonNode
-from cacc_ros.nodes.beacons import BeaconReader
+from cacc_ros.nodes.beacons import BeaconReader, write_beacon
 from cacc_ros.nodes.graph import VehicleOptions
 from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
 
@@ -31,6 +29,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         live = {"engaged": self._set_engaged}
         super().__init__("vehicle", VehicleOptions(), live, **node_arguments)
         leads = self.options.index == 0
+        self.scenario = self.scenario.car(self.options.index)
         self._profile = leader_profile(self.scenario.leader) if leads else None
         if not leads and not self.options.roll_call:  # a simulation has said these once for all
             for warning in review(self.scenario):
@@ -41,7 +40,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._driving = False
         self._sensors = ("odom",) if leads else ("radar", "imu", "odom")
         self._aligner = Aligner(self.scenario, self._sensors)
-        self._beacons = BeaconReader()
+        self._beacons = BeaconReader(self.scenario.controller.rate)
         self._patience = self.scenario.steps(MAX_LATENESS)
         self._step = -1  # the last one handled
         self._inputs = 0
@@ -124,7 +123,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             self._drive(self._step, self._step - self.scenario.steps(self.scenario.sensors.delay))
         else:  # the others wait for an answer all the same
             self._driver = None
-            self._publish(self._step, 0.0, np.zeros(1))
+            self._publish(self._step, 0.0)
 
     def _on_timer(self) -> None:
         now = self.step_clock.now()
@@ -154,15 +153,15 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             self._driver = Leader(self.scenario, profile) if profile else Follower(self.scenario)
         for measurement, age in self._aligner.take(step, until):
             self._driver.observe(measurement, age)
-        self._publish(step, float(self._driver.step()[0]), self._driver.beacon()[0])
+        self._publish(step, float(self._driver.step()[0]), self._driver)
 
     def _let_go(self) -> None:
         """Stop driving, with a neutral command so that the last one does not stay latched."""
         if self._driving:
             self._driving = False
-            self._publish(self._step, 0.0, np.zeros(1))
+            self._publish(self._step, 0.0)
 
-    def _publish(self, step: int, command: float, recent_commands: Any) -> None:
+    def _publish(self, step: int, command: float, driver: Driver | None = None) -> None:
         vehicle, throttle, beacon = self.scenario.vehicle, self._throttle, self._beacon
         self.step_clock.write(throttle.header.stamp, step)
         throttle.acceleration = command
@@ -170,8 +169,11 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         throttle.brake = max(0.0, -command / vehicle.max_decel)
         self._throttle_out.publish(throttle)
         if self.scenario.due(self.scenario.link.rate, step):
+            if driver:
+                write_beacon(beacon, driver.beacon())
+            else:
+                beacon = Beacon(commands=[0.0])
             beacon.header, beacon.sequence = throttle.header, step % 2**32
-            beacon.commands = array.array("d", recent_commands.tobytes())
             self._beacon_out.publish(beacon)
 
     def _complain(self, text: str) -> None:

@@ -11,7 +11,7 @@ class Layout(NamedTuple):
     """A message that is a stamp, then some strings, then only float64."""
 
     strings: int
-    index: int  # of the float64 that is wanted
+    place: int  # of the float64 that is wanted
 
     def read(self, data: bytes) -> tuple[int, int, float]:
         """The stamp's seconds and nanoseconds, and the number, from plain CDR."""
@@ -20,12 +20,12 @@ class Layout(NamedTuple):
         for _ in range(self.strings):
             at += 4 + struct.unpack_from(f"{order}I", data, at)[0]
             at += -at % 4
-        at += (4 - at) % 8 + 8 * self.index
+        at += (4 - at) % 8 + 8 * self.place
         sec, nanosec = struct.unpack_from(f"{order}iI", data, 4)
         return sec, nanosec, struct.unpack_from(f"{order}d", data, at)[0]
 
 
 # After the orientation and the angular velocity, each with its covariance.
-IMU_ACCELERATION_X = Layout(strings=1, index=(4 + 9) + (3 + 9))
+IMU_ACCELERATION_X = Layout(strings=1, place=(4 + 9) + (3 + 9))
 # After the pose and its covariance.
-ODOMETRY_SPEED_X = Layout(strings=2, index=7 + 36)
+ODOMETRY_SPEED_X = Layout(strings=2, place=7 + 36)

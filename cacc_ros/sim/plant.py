@@ -1,74 +1,16 @@
-"""The cars' true motion, integrated exactly. It shares nothing with the controller's model."""
+"""The true state of a platoon."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from cacc_ros.arrays import Array
 from cacc_ros.scenario import Scenario
+from cacc_ros.sim.motion import move
 
-
-class Motion(NamedTuple):
-    """Where a car has got to after some time."""
-
-    distance: Array
-    speed: Array
-    acceleration: Array
-
-
-def respond(speed: Array, acceleration: Array, command: Array, lag: float, time: Array) -> Motion:
-    """The solution of a' = (command - a) / lag after `time`, for a car that could reverse."""
-    excess = acceleration - command
-    faded = -np.expm1(-time / lag)
-    return Motion(
-        distance=speed * time + command * (time**2 / 2) + excess * (lag * (time - lag * faded)),
-        speed=speed + command * time + excess * (lag * faded),
-        acceleration=acceleration - excess * faded,
-    )
-
-
-def move(speed: Array, acceleration: Array, command: Array, lag: float, dt: float) -> Motion:
-    """Like `respond`, but a car that reaches speed 0 rests until its command is positive."""
-    step = np.array(dt)
-    may_stop = speed + np.minimum(np.minimum(acceleration, command), 0) * dt < 0
-    if not may_stop.any():
-        return respond(speed, acceleration, command, lag, step)
-
-    held = (speed == 0) & (acceleration == 0) & (command < 0)
-    motion = respond(speed, acceleration, np.where(held, 0, command), lag, step)
-    near = np.nonzero(may_stop & ~held)
-    if near[0].size:
-        stopping = _move_near_rest(speed[near], acceleration[near], command[near], lag, dt)
-        for whole, part in zip(motion, stopping, strict=True):
-            whole[near] = part
-    return motion
-
-
-def _move_near_rest(speed: Array, accel: Array, command: Array, lag: float, dt: float) -> Motion:
-    # The speed is lowest where the acceleration turns positive, or else at the end of the step.
-    late = np.full_like(speed, dt)
-    turns = (accel < 0) & (command > 0)
-    late[turns] = np.minimum(dt, lag * np.log1p(-accel[turns] / command[turns]))
-    stops = respond(speed, accel, command, lag, late).speed < 0
-    if not stops.any():
-        return respond(speed, accel, command, lag, np.array(dt))
-
-    early = np.zeros_like(speed)
-    for _ in range(32):
-        middle = (early + late) / 2
-        moving = respond(speed, accel, command, lag, middle).speed > 0
-        early, late = np.where(moving, middle, early), np.where(moving, late, middle)
-    driven = np.where(stops, early, dt)
-    before = respond(speed, accel, command, lag, driven)
-    after = respond(
-        np.where(stops, 0, before.speed),
-        np.where(stops, 0, before.acceleration),
-        np.maximum(command, 0),
-        lag,
-        dt - driven,
-    )
-    return Motion(before.distance + after.distance, np.maximum(after.speed, 0), after.acceleration)
+_GRAVITY = 9.81
 
 
 class Frame(NamedTuple):
@@ -83,40 +25,67 @@ class Frame(NamedTuple):
     spacing_error: Array
 
 
+def per_car(scenario: Scenario, value: Callable[[Scenario], float]) -> Array:
+    """A setting as a column with a row for each car, the leader first."""
+    return np.array([[value(scenario.car(car))] for car in range(scenario.followers + 1)], float)
+
+
 class Plant:
     """A platoon that starts in equilibrium. Arrays are shaped (cars, runs), the leader first."""
 
     def __init__(self, scenario: Scenario, speed: float, runs: int) -> None:
-        self._scenario = scenario
+        self._dt = scenario.dt
+        self._lag = per_car(scenario, lambda car: car.plant.lag or car.vehicle.lag)
+        self._gain = per_car(scenario, lambda car: car.plant.gain)
+        self._drag = per_car(scenario, lambda car: car.plant.drag)
+        self._lowest = per_car(scenario, lambda car: -car.vehicle.max_decel)
+        self._highest = per_car(scenario, lambda car: car.vehicle.max_accel)
+        self._headway = per_car(scenario, lambda car: car.controller.headway)[1:]
+        self._standstill = per_car(scenario, lambda car: car.controller.standstill)[1:]
+        self.gravity = _GRAVITY * np.sin(np.arctan(per_car(scenario, lambda car: car.plant.slope)))
+
         self.step = 0
         self.speed: Array = np.full((scenario.followers + 1, runs), speed)
         self.acceleration: Array = np.zeros_like(self.speed)
         # Gaps are integrated on their own: as differences of positions they would lose digits
         # with every kilometre, and the observer amplifies that.
         self.gap: Array = self._desired_gap()
+        lengths = per_car(scenario, lambda car: car.vehicle.length)[:-1]
         self.position: Array = np.zeros_like(self.speed)
-        self.position[1:] = -np.cumsum(self.gap + scenario.vehicle.length, axis=0)
-        # Commands that have not begun to act, oldest first.
-        self.pending = deque(
-            np.zeros_like(self.speed) for _ in range(scenario.steps(scenario.vehicle.delay))
-        )
+        self.position[1:] = -np.cumsum(self.gap + lengths, axis=0)
+
+        self.delays = per_car(scenario, _true_delay).astype(int).ravel()
+        self._by_delay = [(int(it), self.delays == it) for it in np.unique(self.delays)]
+        # The latest commands, oldest first, back to the oldest that has not begun to act.
+        self.pending = deque(np.zeros_like(self.speed) for _ in range(self.delays.max()))
 
     def advance(self, commands: Array) -> Frame:
         """Take this step's commands and move on to the next. Returns the step that was left."""
-        dt, vehicle = self._scenario.dt, self._scenario.vehicle
         state = self.position, self.speed, self.acceleration
-        frame = Frame(self.step * dt, *state, commands, self.gap, self.gap - self._desired_gap())
+        error = self.gap - self._desired_gap()
+        frame = Frame(self.step * self._dt, *state, commands, self.gap, error)
 
-        self.pending.append(commands)
-        acting = np.clip(self.pending.popleft(), -vehicle.max_decel, vehicle.max_accel)
+        acting = np.minimum(np.maximum(self._delayed(commands), self._lowest), self._highest)
+        # Slope and drag act through the same lag, and are held over the step.
+        net = self._gain * acting - self.gravity - self._drag * self.speed**2
         distance, self.speed, self.acceleration = move(
-            self.speed, self.acceleration, acting, vehicle.lag, dt
+            self.speed, self.acceleration, net, self._lag, self._dt
         )
         self.position = self.position + distance
         self.gap = self.gap + (distance[:-1] - distance[1:])
         self.step += 1
         return frame
 
+    def _delayed(self, commands: Array) -> Array:
+        self.pending.append(commands)
+        acting = self.pending.popleft()
+        for delay, cars in self._by_delay[:-1]:
+            acting = np.where(cars[:, None], self.pending[-1 - delay], acting)
+        return acting
+
     def _desired_gap(self) -> Array:
-        controller = self._scenario.controller
-        return controller.standstill + controller.headway * self.speed[1:]
+        return self._standstill + self._headway * self.speed[1:]
+
+
+def _true_delay(car: Scenario) -> int:
+    return car.steps(car.vehicle.delay if car.plant.delay is None else car.plant.delay)

@@ -2,59 +2,75 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
+from cacc_ros.control.driver import Driver
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
-from cacc_ros.control.profile import Profile
-from cacc_ros.control.signals import Beacons, Measurement
-from cacc_ros.scenario import Scenario
+from cacc_ros.control.signals import Beacon, Delivery, Measurement
+from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.link import Links
 from cacc_ros.sim.plant import Frame, Plant
 from cacc_ros.sim.sensors import Sensors
 
 
-def step_count(scenario: Scenario, profile: Profile) -> int:
-    """How many control steps a run lasts."""
-    settling = 15 + 2 * scenario.followers * scenario.controller.headway
-    return max(1, scenario.steps(scenario.duration or profile.duration + settling))
-
-
 class Platoon:
-    """The runs numbered `runs`. Iterating gives their frames."""
+    """The runs numbered `runs`. Iterating gives their frames.
 
-    def __init__(self, scenario: Scenario, profile: Profile, runs: Sequence[int] = (0,)) -> None:
-        self._scenario = scenario
-        self._steps = step_count(scenario, profile)
-        self._runs = len(runs)
+    Followers are numbered car by car and then run by run, and so are the links that lead to them.
+    """
+
+    def __init__(self, experiment: Experiment, runs: Sequence[int] = (0,)) -> None:
+        scenario, profile, radio_trace = experiment
+        self._scenario, self._steps, self._runs = scenario, experiment.steps, len(runs)
         self._plant = Plant(scenario, profile.speed_at(0), len(runs))
         self._sensors = Sensors(scenario, runs)
-        self.links = Links(scenario, range(1, scenario.followers + 1), runs)
-        self._leader = Leader(scenario, profile, len(runs))
-        self._followers = Follower(scenario, scenario.followers * len(runs))
-        self._in_flight: defaultdict[int, list[Beacons]] = defaultdict(list)
+        followers = range(1, scenario.followers + 1)
+        self.links = Links(scenario, radio_trace, followers, runs)
+        self._in_flight: defaultdict[int, list[tuple[Follower, Delivery]]] = defaultdict(list)
+
+        self._leader = Leader(scenario.car(0), profile, len(runs))
+        # Neighbours with the same settings are stepped as one.
+        self._groups: list[tuple[slice, Follower]] = []
+        end = 0
+        for settings, cars in groupby(map(scenario.car, followers)):
+            start, end = end, end + len(list(cars)) * len(runs)
+            self._groups.append((slice(start, end), Follower(settings, end - start)))
+        self._drivers: list[Driver] = [self._leader, *(it for _, it in self._groups)]
 
     def __iter__(self) -> Iterator[Frame]:
         for step in range(self._steps):
+            for follower, delivery in self._in_flight.pop(step, ()):
+                follower.receive(delivery)
             self._sense()
-            for beacons in self._in_flight.pop(step, ()):
-                self._followers.receive(beacons)
-            commands = np.concatenate([self._leader.step(), self._followers.step()])
+            commands = np.concatenate([driver.step() for driver in self._drivers])
             if self._scenario.due(self._scenario.link.rate, step):
                 self._broadcast(step)
             yield self._plant.advance(commands.reshape(-1, self._runs))
 
     def _sense(self) -> None:
-        if samples := self._sensors.sample(self._plant):
-            count = self._scenario.followers
-            of_followers = (None if it is None else it[-count:].ravel() for it in samples)
-            self._followers.observe(Measurement(*of_followers), self._sensors.delay)
-            if samples.speed is not None:
-                self._leader.observe(Measurement(speed=samples.speed[0]), self._sensors.delay)
+        samples, age = self._sensors.sample(self._plant), self._sensors.delay
+        if samples is None:
+            return
+        if samples.speed is not None:
+            self._leader.observe(Measurement(speed=samples.speed[0]), age)
+        flat = [it if it is None else it[-self._scenario.followers :].ravel() for it in samples]
+        for part, follower in self._groups:
+            follower.observe(Measurement(*(it if it is None else it[part] for it in flat)), age)
 
     def _broadcast(self, step: int) -> None:
-        # Link i carries the beacon of car i, counting the leader, to follower i.
-        commands = np.concatenate([self._leader.beacon(), self._followers.beacon()])
-        for delay, links in self.links.send():
-            self._in_flight[step + delay].append(Beacons(links, step, commands[links]))
+        arrivals = self.links.send(step)
+        if not arrivals:
+            return
+        # With the leader in front, sender i is the predecessor of follower i.
+        parts = [driver.beacon() for driver in self._drivers]
+        beacons = Beacon(*map(np.concatenate, zip(*parts, strict=True)))
+        for delay, links in arrivals:
+            for part, follower in self._groups:
+                first, last = np.searchsorted(links, [part.start, part.stop])
+                if first < last:
+                    reached = links[first:last]
+                    delivery = Delivery(reached - part.start, step, beacons.of(reached))
+                    self._in_flight[step + delay].append((follower, delivery))

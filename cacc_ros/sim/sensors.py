@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cacc_ros.arrays import Array
 from cacc_ros.control.signals import Measurement
 from cacc_ros.scenario import Scenario
-from cacc_ros.sim.plant import Plant
+from cacc_ros.sim.plant import Plant, per_car
 from cacc_ros.sim.streams import Purpose, Streams
 
 
@@ -19,17 +19,18 @@ class Sensors:
         self._waiting: deque[Measurement] = deque()
         self._step = 0
 
-        sensors, cars = scenario.sensors, range(scenario.followers + 1)
+        self._bias = per_car(scenario, lambda car: car.sensors.accel_bias)
         noises = {
-            Purpose.RANGE: (sensors.range_noise, cars[1:]),
-            Purpose.RANGE_RATE: (sensors.range_rate_noise, cars[1:]),
-            Purpose.SPEED: (sensors.speed_noise, cars),
-            Purpose.ACCELERATION: (sensors.accel_noise, cars),
+            Purpose.RANGE: per_car(scenario, lambda car: car.sensors.range_noise)[1:],
+            Purpose.RANGE_RATE: per_car(scenario, lambda car: car.sensors.range_rate_noise)[1:],
+            Purpose.SPEED: per_car(scenario, lambda car: car.sensors.speed_noise),
+            Purpose.ACCELERATION: per_car(scenario, lambda car: car.sensors.accel_noise),
         }
+        cars = range(scenario.followers + 1)
         self._noises = {
-            purpose: (size, Streams(scenario.seed, purpose, on, runs, normal=True))
-            for purpose, (size, on) in noises.items()
-            if size
+            purpose: (size, Streams(scenario.seed, purpose, cars[-len(size) :], runs, normal=True))
+            for purpose, size in noises.items()
+            if size.any()
         }
 
     def sample(self, plant: Plant) -> Measurement | None:
@@ -37,9 +38,11 @@ class Sensors:
         gap = range_rate = None
         if self._scenario.due(self._scenario.sensors.radar_rate, self._step):
             gap = self._noisy(Purpose.RANGE, plant.gap)
-            range_rate = self._noisy(Purpose.RANGE_RATE, plant.speed[:-1] - plant.speed[1:])
+            if self._scenario.sensors.range_rate:
+                range_rate = self._noisy(Purpose.RANGE_RATE, plant.speed[:-1] - plant.speed[1:])
         speed = self._noisy(Purpose.SPEED, plant.speed)
-        acceleration = self._noisy(Purpose.ACCELERATION, plant.acceleration)
+        felt = plant.acceleration + (plant.gravity + self._bias)
+        acceleration = self._noisy(Purpose.ACCELERATION, felt)
         self._waiting.append(Measurement(gap, range_rate, speed, acceleration))
         self._step += 1
         return self._waiting.popleft() if len(self._waiting) > self.delay else None

@@ -22,6 +22,8 @@ class Purpose(IntEnum):
     RANGE_RATE = 2
     SPEED = 3
     ACCELERATION = 4
+    JITTER = 5
+    DUPLICATE = 6
 
 
 class Streams:

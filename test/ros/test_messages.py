@@ -2,12 +2,14 @@ import math
 import struct
 
 import pytest
+from helpers import highway
 from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 
+from cacc_ros.control.follower import Follower
 from cacc_ros.msg import Beacon
-from cacc_ros.nodes.beacons import BeaconReader
+from cacc_ros.nodes.beacons import BeaconReader, write_beacon
 from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X, Layout
 
 
@@ -22,9 +24,16 @@ def test_fields_are_found_in_serialised_messages_whatever_the_frames_are_called(
         assert ODOMETRY_SPEED_X.read(serialize_message(odometry)) == (7, 9, 22.25)
 
 
+@pytest.mark.parametrize("rate", [20, 1000])
+def test_a_beacon_stays_under_600_bytes(rate):
+    message = Beacon()
+    write_beacon(message, Follower(highway(f"controller.rate={rate}")).beacon())
+    assert 512 < len(serialize_message(message)) < 600
+
+
 def test_a_big_endian_sender_is_understood():
     data = bytes(4) + struct.pack(">iII4s2d", 7, 9, 1, b"", 0.5, 1.5)
-    assert Layout(strings=1, index=1).read(data) == (7, 9, 1.5)
+    assert Layout(strings=1, place=1).read(data) == (7, 9, 1.5)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +55,6 @@ def test_which_beacons_count_as_newer(second, sequence, commands, newer):
         beacon.header.stamp.sec = second
         return reader.read(beacon)
 
-    reader = BeaconReader()
+    reader = BeaconReader(100)
     first, then = read(10, 2**32 - 2, [0.0]), read(second, sequence, commands)
     assert (then is not None and then.sequence > first.sequence) == newer

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import CACC, cacc, cacc_json, saved_summary, saved_trajectories, sets
+from helpers import CACC, NOISY, cacc, cacc_json, saved_summary, saved_trajectories, sets
 from rosgraph_msgs.msg import Clock
 
 from cacc_ros.msg import Throttle
@@ -27,6 +27,13 @@ def assert_same_as_simulated(folder):
     "changes",
     [
         "",
+        *(
+            f"{SHORT} {NOISY} link.rate=10 controller.type={law}"
+            for law in ("ploeg", "dcacc", "acc")
+        ),
+        f"{SHORT} {NOISY} controller.observer=kalman link.burst=9 link.outages=[[1,2]]",
+        f"{SHORT} {NOISY} controller.type=predictive link.jitter=0.2 link.duplicates=0.3 "
+        "cars.1.vehicle.lag=0.3 cars.1.vehicle.delay=0.3 plant.slope=0.02 sensors.range_rate=false",
         f"{SHORT} controller.type=hold link.delay=0 sensors.delay=0 vehicle.delay=0 seed=5",
         f"{SHORT} link.rate=30 link.loss=0.3 sensors.radar_rate=30 sensors.speed_noise=0.001",
         "followers=2 controller.rate=30 leader.profile=stop_and_go leader.speed=2 leader.dwell=3",
@@ -34,6 +41,15 @@ def assert_same_as_simulated(folder):
 )
 def test_nodes_and_batches_give_the_same_trajectories(tmp_path, changes):
     assert cacc_json("run", "paper", *sets(changes), "--out", tmp_path)["complete"]
+    assert_same_as_simulated(tmp_path)
+
+
+def test_nodes_and_batches_replay_a_radio_trace_alike(tmp_path):
+    (tmp_path / "radio.csv").write_text("time,delay\n0,0.4\n0.1,0.03\n0.2,0.05\n0.6,0.3\n0.7,0\n")
+    changes = sets(f"followers=2 duration=5 link.file={tmp_path}/radio.csv")
+    assert (
+        0.4 < cacc_json("run", "highway", *changes, "--out", tmp_path)["delivered_fraction"] < 0.8
+    )
     assert_same_as_simulated(tmp_path)
 
 

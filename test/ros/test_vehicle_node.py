@@ -81,7 +81,7 @@ def test_it_closes_a_long_gap_and_opens_a_short_one(probe, start_node, gap, rang
     car = Car(probe)
     car.radar.range, car.radar.range_rate = gap, range_rate
     car.switch_on()
-    assert (sign * car.next_commands(20) > 0).all()
+    assert (sign * car.next_commands(25)[5:] > 0).all()
     for throttle in car.throttles:
         assert 4 * throttle.throttle - 8 * throttle.brake == pytest.approx(throttle.acceleration)
         assert min(throttle.throttle, throttle.brake) == 0
@@ -106,7 +106,7 @@ def test_it_ignores_a_beacon_older_than_one_it_has(probe, start_node):
     car = Car(probe)
     car.switch_on()
     car.next_commands(10)
-    for sequence, command, heeded in (1000, 0.0, False), (999, -3.0, False), (1001, -3.0, True):
+    for sequence, command, heeded in (1000, 0.0, False), (999, -3.0, False), (1070, -3.0, True):
         car.v2v.publish(Beacon(sequence=sequence, commands=[command]))
         assert (car.next_commands(30).min() < -0.1) == heeded
 

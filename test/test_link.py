@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from helpers import highway
+
+from cacc_ros.errors import InputError
+from cacc_ros.files.experiments import prepare
+from cacc_ros.files.radio_trace import read_radio_trace
+from cacc_ros.sim.link import Links
+
+
+def arrivals(changes, beacons=2000, links=50):
+    """One row for each copy that arrives: the beacon's number, its link and its delay in steps."""
+    scenario = highway(changes)
+    radio = Links(scenario, prepare(scenario).radio_trace, [1], range(links))
+    sent = ((k, radio.send(10 * k)) for k in range(beacons))
+    return np.array([(k, link, delay) for k, it in sent for delay, to in it for link in to])
+
+
+def losses(changes, beacons=2000, links=50):
+    lost = np.ones((beacons, links), bool)
+    lost[tuple(arrivals(changes, beacons, links).T[:2])] = False
+    return lost
+
+
+@pytest.mark.parametrize(("changes", "burst"), [("", 1 / 0.8), ("link.burst=5", 5)])
+def test_loss_and_burst_length_are_as_set(changes, burst):
+    lost = losses(changes)
+    assert lost.mean() == pytest.approx(0.2, abs=0.01)
+    assert lost.sum() / np.sum(lost[1:] & ~lost[:-1]) == pytest.approx(burst, rel=0.04)
+
+
+def test_an_outage_loses_everything_from_its_start_to_its_end():
+    lost = losses("link.loss=0 link.outages=[[1,1.3],[2,2.1]]", 30, 3)
+    assert np.flatnonzero(lost.any(axis=1)).tolist() == [10, 11, 12, 20]
+    assert lost.sum() == 12
+
+
+def test_jitter_reorders_and_duplicates_come_on_top():
+    beacon, link, delay = arrivals("link.loss=0 link.jitter=0.3", 400).T
+    assert (delay.min(), delay.max(), delay.mean()) == (2, 32, pytest.approx(17, abs=0.3))
+    assert (np.diff((10 * beacon + delay)[link == 0]) < 0).any()
+    assert len(arrivals("link.duplicates=0.25", 400)) == pytest.approx(400 * 50, rel=0.02)
+
+
+@pytest.fixture
+def trace(tmp_path):
+    def trace(text):
+        (tmp_path / "radio.txt").write_text(text)
+        return tmp_path / "radio.txt"
+
+    return trace
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time\n5.0\n5.1\n5.2\n5.5\n5.6\n5.7\n5.8\n5.9\n",
+        "lat,timediff\n" + "".join(f"7,0:11:28.{k}\n" for k in (0, 1, 2, 5, 6, 7, 8, 9)),
+        "time (ms)\n0\n100\n200\n500\n600\n760\n800\n900\n",  # one is late, and not lost
+    ],
+)
+def test_gaps_in_a_trace_are_replayed_as_losses_round_and_round(trace, text):
+    lost = losses(f"link.file={trace(text)}", 30)
+    assert (lost.sum(axis=0) == 6).all()
+    assert (lost[10:] == lost[:-10]).all()
+    assert len({tuple(link) for link in lost.T}) > 5
+
+
+def test_measured_delays_are_replayed(trace):
+    path = trace("pub_time(ms) sub_time(ms)\n1100 1130\n1000 1500\n1200 1230\n")
+    _, _, delays = arrivals(f"link.file={path}", 3, 1).T
+    assert sorted(delays) == [3, 3, 50]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time\n1\n", "at least two different times"),
+        ("time\n1\n3\n2\n", "line 4: time runs backwards"),
+        ("a,b\n1,2\n3,4\n", "must name a column 'time'"),
+        ("sent,received\n1,2\n3,2.5\n", "line 3: a packet arrives before it is sent"),
+        ("time,delay\n1,20\n2,900\n", "line 3: .* in ms"),
+        ("time\n0\n0.001\n0.002\n1e9\n", "more than 10,000,000 packets"),
+    ],
+)
+def test_a_bad_trace_is_refused_with_the_cause(trace, text, message):
+    with pytest.raises(InputError, match=message):
+        read_radio_trace(trace(text))
+
+
+def test_the_measured_traces_match_their_descriptions(field_data):
+    cv2x = read_radio_trace(field_data / "radio/cv2x_inner_lane.csv")
+    outages = np.diff(cv2x.times, append=cv2x.duration)[cv2x.lost]
+    assert outages.sum() / cv2x.duration == pytest.approx(0.2, abs=0.02)
+    assert outages.max() == pytest.approx(17, abs=0.2)
+    cellular = read_radio_trace(field_data / "radio/south_n8_v10_04.txt")
+    assert not cellular.lost.any()
+    assert cellular.delays.max() == pytest.approx(8.2, abs=0.05)
