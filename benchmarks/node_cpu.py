@@ -3,6 +3,7 @@
 python benchmarks/node_cpu.py [scenario [key=value ...]]
 """
 
+import itertools
 import multiprocessing
 import os
 import subprocess
@@ -19,32 +20,47 @@ WARM_UP, SECONDS = 10, 40
 
 
 def bare_node(scenario: Scenario, sink: bool) -> None:
-    """Takes follower 1's inputs and sends two reused messages; or, as `sink`, takes those two."""
+    """Takes follower 1's inputs and sends reused messages; or, as `sink`, takes those."""
     import rclpy
+    from diagnostic_msgs.msg import DiagnosticArray
     from nav_msgs.msg import Odometry
     from rclpy.signals import SignalHandlerOptions
     from sensor_msgs.msg import Imu
 
-    from cacc_ros.msg import Beacon, RadarTarget, Throttle
+    from cacc_ros.msg import Beacon, RadarTarget, Status, Throttle
     from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE
     from cacc_ros.nodes.spinning import spin
 
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node("sink" if sink else "empty")
     outputs = {"/empty/throttle": Throttle, "/empty/v2v/out": Beacon}
+    # As for the vehicle node, nobody listens to these.
+    outputs |= {} if sink else {"/empty/status": Status, "/empty/diagnostics": DiagnosticArray}
     inputs = {"radar": RadarTarget, "imu": Imu, "odom": Odometry, "v2v/in": Beacon}
     topics = outputs if sink else {f"/vehicle_1/{name}": kind for name, kind in inputs.items()}
     for topic, kind in topics.items():
         node.create_subscription(kind, topic, lambda _: None, BEST_EFFORT)
     if not sink:
-        throttle_out = node.create_publisher(Throttle, "/empty/throttle", RELIABLE)
-        beacon_out = node.create_publisher(Beacon, "/empty/v2v/out", BEST_EFFORT)
-        throttle, beacon, steps = Throttle(), Beacon(), iter(range(10**9))
+        rates = {
+            Throttle: 1 / scenario.dt,
+            Beacon: scenario.link.rate,
+            Status: 2,
+            DiagnosticArray: 1,
+        }
+        publishers = [
+            (
+                node.create_publisher(kind, topic, BEST_EFFORT if kind is Beacon else RELIABLE),
+                kind(),
+            )
+            for topic, kind in outputs.items()
+        ]
+        steps = itertools.count()
 
         def tick() -> None:
-            throttle_out.publish(throttle)
-            if scenario.due(scenario.link.rate, next(steps)):
-                beacon_out.publish(beacon)
+            step = next(steps)
+            for publisher, message in publishers:
+                if scenario.due(rates[type(message)], step):
+                    publisher.publish(message)
 
         node.create_timer(scenario.dt, tick)
     for _ in spin([node]):

@@ -8,6 +8,10 @@ from numpy.typing import NDArray
 Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Flags = Mask | bool  # a plain bool stands for every car, and costs nothing to test
+
+# Like `np.any`, at a tenth of its overhead, which is what counts for the arrays of one car.
+some = np.count_nonzero
 
 
 class History:

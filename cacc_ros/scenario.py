@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Plant:
-    """Where the simulated cars differ from what their controllers know."""
+    """The simulated cars: how they differ from what their controllers know, and where they are."""
 
     lag: float | None = setting(None, "The true lag. Unset: `vehicle.lag`", "s", within=(0.005, 5))
     delay: float | None = setting(
@@ -37,6 +38,31 @@ class Plant:
     )
     drag: float = setting(
         0.0, "Deceleration per speed squared; about 0.0003 for a car", "1/m", within=(0, 1)
+    )
+    initial_speed: float | None = setting(
+        None, "Unset: the leader's first speed", "m/s", within=(0, 100)
+    )
+    initial_gap: float | None = setting(
+        None, "To the car ahead in the lane. Unset: the desired gap", "m", within=(0.001, 10_000)
+    )
+    away: Spans | None = setting(
+        None, "Times in which the car is in another lane", "s", within=(0, 1_000_000)
+    )
+    equipped: bool = setting(True, "Whether the car has a radio")
+    command_timeout: float = setting(
+        0.5, "In real time, a car brakes after this long without a command", "s", within=(0.01, 60)
+    )
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What goes wrong in a simulation."""
+
+    radar: Spans | None = setting(None, "Times without radar", "s", within=(0, 1_000_000))
+    odometry: Spans | None = setting(None, "Times without odometry", "s", within=(0, 1_000_000))
+    imu: Spans | None = setting(None, "Times without the IMU", "s", within=(0, 1_000_000))
+    beacon_gain: float = setting(
+        1.0, "Beacons tell this times the true commands; -1 is the opposite", within=(-100, 100)
     )
 
 
@@ -55,6 +81,31 @@ class Controller:
     headway: float = setting(0.6, "Time gap to the car ahead (h)", "s", within=(0.01, 10))
     standstill: float = setting(2.0, "Gap at rest", "m", within=(0.01, 100))
     rate: float = setting(100.0, "Control steps per second", "Hz", within=(1, 1000))
+    fallback_headway: float = setting(
+        1.2,
+        "Taken while the link is down, if it is above `headway`. With 0 the last beacon's command "
+        "also stays in use",
+        "s",
+        within=(0, 10),
+    )
+    link_timeout: float = setting(
+        1.0,
+        "The link is down once its news is this late, or three beacon periods if that is more",
+        "s",
+        within=(0.05, 600),
+    )
+    cruise_speed: float | None = setting(
+        None,
+        "Driven with no car ahead, and never passed. Unset: the speed at which the car was lost",
+        "m/s",
+        within=(0, 100),
+    )
+    comfort_accel: float = setting(2.5, "Comfort limit; 0 is none", "m/s²", within=(0, 50))
+    comfort_decel: float = setting(3.5, "Comfort limit; 0 is none", "m/s²", within=(0, 50))
+    comfort_jerk: float = setting(5.0, "Comfort limit; 0 is none", "m/s³", within=(0, 1000))
+    creep_speed: float = setting(
+        0.2, "Slower than this behind a stopped car, it is held; 0 is never", "m/s", within=(0, 5)
+    )
     error_weight: float | None = setting(
         None,
         "Weight of the spacing error in the design (epsilon); an error decays at about "
@@ -87,6 +138,7 @@ class Sensors:
     speed_noise: float = setting(0.05, "Noise on the car's own speed", "m/s", within=(0, 10))
     accel_noise: float = setting(0.02, "Noise on its own acceleration", "m/s²", within=(0, 10))
     accel_bias: float = setting(0.0, "Offset of the simulated IMU", "m/s²", within=(-10, 10))
+    radar_range: float = setting(200.0, "Reach of the simulated radar", "m", within=(0.1, 10_000))
     range_rate: bool = setting(True, "Whether the simulated radar measures the range rate")
 
 
@@ -162,6 +214,7 @@ class Scenario:
     sensors: Sensors = Sensors()
     link: Link = Link()
     leader: Leader = Leader()
+    faults: Faults = Faults()
     # Single cars' own values: (car, key, value), from keys such as cars.3.vehicle.lag.
     cars: tuple[tuple[int, str, Any], ...] = ()
 
@@ -185,12 +238,16 @@ class Scenario:
         own = {key: value for car, key, value in self.cars if car == index}
         return updated(replace(self, cars=()), own) if self.cars else self
 
-    @property
+    def at_headway(self, headway: float) -> "Scenario":
+        """A copy with another headway, which is not checked."""
+        return replace(self, controller=replace(self.controller, headway=headway))
+
+    @cached_property
     def dt(self) -> float:
         """The control step, in s."""
         return 1 / self.controller.rate
 
-    @property
+    @cached_property
     def link_steps(self) -> int:
         """The link's delay. All cars act at once, so none hears of a command in its own step."""
         return max(1, self.steps(self.link.delay))
@@ -209,7 +266,8 @@ class Scenario:
 CAR_KEYS = tuple(
     key
     for key in declarations(Scenario)
-    if key.startswith(("vehicle.", "plant.", "controller.")) != (key == "controller.rate")
+    if key.startswith(("vehicle.", "plant.", "controller.", "faults."))
+    != (key == "controller.rate")
     or key.endswith(("_noise", "_bias"))
 )
 

@@ -23,6 +23,10 @@ T = TypeVar("T")
 class Spans(tuple[tuple[float, float], ...]):
     """Stretches of time, each with its start and end."""
 
+    def cover(self, time: float) -> bool:
+        """Whether `time` lies in one. A start counts, and an end does not."""
+        return any(start <= time + 1e-9 < end for start, end in self)
+
 
 @dataclass(frozen=True)
 class Setting:

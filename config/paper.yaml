@@ -1,7 +1,19 @@
 # The experiment of Acciani, Frasca, Heijenk and Stoorvogel: 14 followers, 80% of packets lost.
 followers: 14
 vehicle: {lag: 0.1, delay: 0.2, length: 4.0, max_accel: 4.0, max_decel: 8.0}
-controller: {type: switching, observer: uio, headway: 0.25, standstill: 2.0, rate: 100, g: 0.9734}
+controller:
+  type: switching
+  observer: uio
+  headway: 0.25
+  standstill: 2.0
+  rate: 100
+  g: 0.9734
+  # The linear law alone, as in the paper.
+  fallback_headway: 0
+  comfort_accel: 0
+  comfort_decel: 0
+  comfort_jerk: 0
+  creep_speed: 0
 sensors:
   delay: 0.05
   radar_rate: 100

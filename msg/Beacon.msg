@@ -17,3 +17,6 @@ float64 delay
 # in s. With a settling time of 0 there is none, and the receiver holds the newest command.
 float64 target
 float64 settling
+
+# The sender's place in the platoon, or -1 if it does not say.
+int32 sender -1

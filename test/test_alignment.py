@@ -16,7 +16,7 @@ def aligner():
     aligner = Aligner(paper(), ["radar", "odom"])
     aligner.add("radar", 100, {"gap": 10})
     aligner.add("odom", 100, {"speed": 1})
-    aligner.restart()
+    aligner.restart(105)
     assert taken(aligner, 105) == [(100, {"gap": 10, "speed": 1})]
     return aligner
 
@@ -57,8 +57,16 @@ def test_a_sample_out_of_order_is_dropped(aligner):
     assert taken(aligner, 106) == [(101, {"gap": 20, "speed": 1})]
 
 
+def test_a_dead_sensor_holds_up_the_others_only_briefly_and_no_instant_is_skipped(aligner):
+    instants = []
+    for now in range(106, 200):
+        aligner.add("odom", now - 5, {"speed": 1})
+        instants += taken(aligner, now)
+    assert instants == [(step, {"speed": 1}) for step in range(101, 195)]
+
+
 def test_a_sensor_without_recent_values_is_named(aligner):
-    assert aligner.silent(150) == []
+    assert aligner.silent(130) == []
     aligner.add("odom", 199, {"speed": 1})
     for step in range(101, 200):
         aligner.add("radar", step, {})

@@ -12,7 +12,7 @@ def arrivals(changes, beacons=2000, links=50):
     """One row for each copy that arrives: the beacon's number, its link and its delay in steps."""
     scenario = highway(changes)
     radio = Links(scenario, prepare(scenario).radio_trace, [1], range(links))
-    sent = ((k, radio.send(10 * k)) for k in range(beacons))
+    sent = ((k, radio.send(10 * k, np.ones(links, bool))) for k in range(beacons))
     return np.array([(k, link, delay) for k, it in sent for delay, to in it for link in to])
 
 

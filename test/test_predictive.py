@@ -81,7 +81,9 @@ def test_the_error_settles_on_a_slope_with_drag_and_a_biased_imu(slope):
     [
         "plant.lag=0.13 plant.gain=0.7 plant.delay=0.25",
         "plant.lag=0.07 plant.gain=1.3 plant.delay=0.15",
-        "plant.lag=0.13 plant.gain=1.3 plant.delay=0.25 cars.1.plant.gain=0.7",
+        "plant.lag=0.13 plant.gain=1.3 plant.delay=0.25",
+        # To keep up with a strong car, a weak one must command more than comfort allows.
+        "plant.gain=1.3 plant.delay=0.25 cars.1.plant.gain=0.7 controller.comfort_accel=0",
         "sensors.range_rate=false",
     ],
 )

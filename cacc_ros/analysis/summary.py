@@ -29,8 +29,8 @@ class Tally:
         self.energy += frame.command**2
         self.acceleration_energy += frame.acceleration**2
         np.maximum(self.peak_command, abs(frame.command), out=self.peak_command)
-        np.maximum(self.max_error, abs(frame.spacing_error), out=self.max_error)
-        np.minimum(self.min_gap, frame.gap, out=self.min_gap)
+        np.fmax(self.max_error, abs(frame.spacing_error), out=self.max_error)
+        np.fmin(self.min_gap, frame.gap, out=self.min_gap)
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,14 @@ class Summary:
     l2_ratios: list[float | None]
     string_stable_fraction: float
     max_spacing_error: float
-    min_gap: float
+    min_gap: float | None
     collisions: int
     delivered_fraction: float | None
     acceleration_ratios: list[float | None]
     acceleration_stable_fraction: float
     peak_commands: list[float]
     max_spacing_errors: list[float]
-    min_gaps: list[float]
+    min_gaps: list[float | None]
     complete: bool
     format_version: int = 1
 
@@ -70,16 +70,21 @@ def summarise(
         l2_ratios=ratios,
         string_stable_fraction=stable,
         max_spacing_error=float(np.median(errors.max(axis=0))),
-        min_gap=float(gaps.min()),
+        min_gap=_smallest(gaps),
         collisions=int(np.sum(gaps.min(axis=0) <= 0)),
         delivered_fraction=delivered / sent if sent else None,
         acceleration_ratios=felt_ratios,
         acceleration_stable_fraction=felt_stable,
         peak_commands=np.median(peaks, axis=1).tolist(),
         max_spacing_errors=np.median(errors, axis=1).tolist(),
-        min_gaps=gaps.min(axis=1).tolist(),
+        min_gaps=[_smallest(it) for it in gaps],
         complete=complete,
     )
+
+
+def _smallest(gaps: Array) -> float | None:
+    """None if there never was a car ahead."""
+    return float(gaps.min()) if np.isfinite(gaps.min()) else None
 
 
 def _judge(mean_squares: Sequence[Array]) -> tuple[list[float | None], float]:

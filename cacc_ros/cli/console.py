@@ -49,7 +49,7 @@ def table(summary: Summary) -> str:
         )
         lines.append(
             f"{car + 1:8d}{ratio:>10}{felt:>11}{summary.peak_commands[car + 1]:9.2f} m/s²"
-            f"{summary.max_spacing_errors[car]:9.3f} m{summary.min_gaps[car]:8.2f} m"
+            f"{summary.max_spacing_errors[car]:9.3f} m{_metres(summary.min_gaps[car]):>10}"
         )
     return "\n".join(lines)
 
@@ -70,11 +70,15 @@ def verdict(summary: Summary) -> str:
     safety = "No collision"
     if summary.collisions:
         safety = "COLLISION" + (f" in {summary.collisions} of {runs} runs" if runs > 1 else "")
-    facts = f"{safety}; smallest gap {summary.min_gap:.2f} m"
+    facts = f"{safety}; smallest gap {_metres(summary.min_gap)}"
     if summary.delivered_fraction is not None:
         facts += f"; {summary.delivered_fraction:.1%} of beacons arrived"
     early = "" if summary.complete else f"Cut short, at {summary.duration:g} s. "
     return f"{early}{stability}\n{facts}."
+
+
+def _metres(gap: float | None) -> str:
+    return "-" if gap is None else f"{gap:.2f} m"
 
 
 def _count(number: int, noun: str) -> str:

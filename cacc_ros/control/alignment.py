@@ -29,7 +29,7 @@ class Aligner:
         self._patience = scenario.steps(scenario.sensors.delay + MAX_LATENESS)
         self._sensors = {name: _Sensor(self._patience + 1000) for name in sensors}
         self._latest: dict[str, float] = {}
-        self._next: int | None = None
+        self._next = 0
 
     def add(self, name: str, time: float, values: dict[str, float]) -> None:
         """Take a sample with fields of `Measurement`. One that is out of order is dropped."""
@@ -56,20 +56,23 @@ class Aligner:
             or now - sensor.useful > self._patience + min(sensor.period, longest_period)
         ]
 
-    def restart(self) -> None:
-        """Go on from the newest instant that every sensor has reached. None may be silent."""
-        self._next = min(sensor.useful or 0 for sensor in self._sensors.values())
+    def restart(self, now: int) -> None:
+        """Go on from the newest instant that every sensor has reached, but for silent ones."""
+        silent = self.silent(now)
+        reached = (it.useful or 0 for name, it in self._sensors.items() if name not in silent)
+        self._next = min(reached, default=0)
 
     def take(self, now: int, until: int | None = None) -> Iterator[tuple[Measurement, int]]:
         """The instants not given yet, each with its age: up to `until`, if that is known.
 
-        Otherwise it stops short of the first instant for which a sample is still expected.
+        Otherwise it stops short of the first instant for which a sample is still expected. A
+        sensor that is long overdue is not waited for.
         """
+        oldest = now - self._patience
         if until is None:
-            expected = min(it.recent[-1] + it.period for it in self._sensors.values())
-            until = min(expected - 1, now)
-        first = max(self._next or 0, now - self._patience)
-        for step in range(first, until + 1):
+            due = (it.recent[-1] + it.period for it in self._sensors.values() if it.recent)
+            until = min(min((step - 1 for step in due if step > oldest), default=oldest), now)
+        for step in range(max(self._next, oldest), until + 1):
             self._next = step + 1
             yield self._measurement(step), now - step
 

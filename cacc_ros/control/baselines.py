@@ -8,52 +8,45 @@ import numpy as np
 from cacc_ros.arrays import Array, History
 from cacc_ros.control.estimator import ACCELERATION
 from cacc_ros.control.law import FilteredLaw
-from cacc_ros.control.signals import Delivery
+from cacc_ros.control.signals import News
+from cacc_ros.control.spacing import Spacing
 from cacc_ros.scenario import Scenario
 
 
-class Acc(FilteredLaw):
-    """Adaptive cruise control: radar alone, and no feedforward."""
+class Ploeg(FilteredLaw):
+    """Feeds forward the last command received from the predecessor."""
 
     def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
         super().__init__(scenario, cars, applied)
         self._input: Array = np.zeros(cars)
 
-    def receive(self, delivery: Delivery) -> None:
-        """It has no radio."""
-
-    def _command(self) -> Array:
-        controller = self.scenario.controller
-        e, e_rate, _ = self.estimator.error_state().T
+    def steer(self, spacing: Spacing, nu: Array) -> Array:
+        controller, dt = self.scenario.controller, self.scenario.dt
+        e, e_rate, _ = self.estimator.error_state(spacing)
         before = self._input
-        self._input = controller.kp * e + controller.kd * e_rate + self._feedforward()
+        self._input = controller.kp * e + controller.kd * e_rate + self._feedforward(nu)
         # Tustin's rule keeps the continuous design's smallest headway; a zero-order hold does not.
-        share = self.scenario.dt / (2 * controller.headway + self.scenario.dt)
+        share = dt / (2 * spacing.headway + dt)
         command: Array = (1 - 2 * share) * self.applied.ago(0) + share * (self._input + before)
         return command
 
-    def _feedforward(self) -> Array | float:
+    def _feedforward(self, nu: Array) -> Array | float:
+        return nu
+
+
+class Acc(Ploeg):
+    """Adaptive cruise control: radar alone, and no feedforward."""
+
+    def receive(self, news: News) -> None:
+        """It has no use for beacons."""
+
+    def _feedforward(self, nu: Array) -> Array | float:
         return 0.0
 
 
 class DegradedCacc(Acc):
     """Feeds forward the predecessor's acceleration, as estimated from radar."""
 
-    def _feedforward(self) -> Array:
+    def _feedforward(self, nu: Array) -> Array:
         acceleration: Array = self.estimator.ahead[ACCELERATION]
         return acceleration
-
-
-class Ploeg(Acc):
-    """Feeds forward the last command received from the predecessor."""
-
-    def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
-        super().__init__(scenario, cars, applied)
-        self._nu: Array = np.zeros(cars)
-
-    def receive(self, delivery: Delivery) -> None:
-        self.estimator.receive(delivery)
-        self._nu[delivery.to] = delivery.beacon.commands[:, -1]
-
-    def _feedforward(self) -> Array:
-        return self._nu

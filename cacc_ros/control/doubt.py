@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cacc_ros.arrays import Array, Mask
+from cacc_ros.arrays import Array, Mask, some
 
 _THRESHOLD = 5.0  # standard deviations, which noise alone does not reach
 _EVIDENCE = 0.4  # s over which innovations are averaged
@@ -32,7 +32,7 @@ class Doubt:
         drift = keep * drift + math.sqrt(1 - keep**2) * innovation
         self._drifts[sensor] = self._step, drift
         size = abs(drift)
-        if size.max() > _THRESHOLD:
+        if some(size > _THRESHOLD):
             self.level = np.maximum(self.level, counts * np.minimum((size - _THRESHOLD) / 2, 1))
 
     def excess(self) -> Array:

@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from cacc_ros.arrays import Array, History
-from cacc_ros.control.signals import MAX_LATENESS, Beacon, Measurement
+from cacc_ros.arrays import Array, History, Indices
+from cacc_ros.control.inbox import Inbox
+from cacc_ros.control.signals import MAX_LATENESS, UNNAMED, Beacon, Measurement
+from cacc_ros.control.supervisor import Supervisor
 from cacc_ros.scenario import Scenario
 
 # With the other fields, a beacon then stays under 600 bytes.
@@ -13,27 +15,31 @@ _COMMANDS_PER_BEACON = 64
 
 
 class Driver(ABC):
-    """Gives one command a step to each of `cars` cars, within their limits."""
+    """Gives one supervised command a step to each of `cars` cars."""
 
-    def __init__(self, scenario: Scenario, cars: int) -> None:
+    def __init__(self, scenario: Scenario, cars: int, inbox: Inbox | None = None) -> None:
         self.scenario = scenario
+        self.index: Indices = np.full(cars, UNNAMED)  # by which beacons name their sender
         memory = scenario.vehicle.delay + scenario.sensors.delay + MAX_LATENESS
-        self.applied = History(max(scenario.steps(memory) + 4, _COMMANDS_PER_BEACON), cars)
-        vehicle, nothing = scenario.vehicle, np.zeros(cars)
-        self._beacon = Beacon(
-            nothing, nothing + vehicle.lag, nothing + vehicle.delay, nothing, nothing
-        )
+        self.applied = History(max(scenario.steps(memory) + 5, _COMMANDS_PER_BEACON), cars)
+        self.supervisor = Supervisor(scenario, cars, self.applied, inbox)
+        self._zeros = np.zeros(cars)
 
     def step(self) -> Array:
         """This step's commands, in m/s²."""
-        vehicle = self.scenario.vehicle
-        command = np.minimum(np.maximum(self._demand(), -vehicle.max_decel), vehicle.max_accel)
+        command = self.supervisor.command(self._demand())
         self.applied.push(command)
         return command
 
     def beacon(self) -> Beacon:
         """What to tell the cars behind. It is valid until the next step."""
-        return self._beacon._replace(commands=self.applied.last(_COMMANDS_PER_BEACON))
+        vehicle, commands = self.scenario.vehicle, self.applied.last(_COMMANDS_PER_BEACON)
+        lag, delay = self._zeros + vehicle.lag, self._zeros + vehicle.delay
+        return Beacon(commands, lag, delay, *self._forecast(), self.index)
+
+    def restart(self) -> None:
+        """Forget what was estimated, after steps or instants were skipped."""
+        self.supervisor.senses.restart()
 
     @abstractmethod
     def observe(self, measurement: Measurement, age: int) -> None:
@@ -41,3 +47,6 @@ class Driver(ABC):
 
     @abstractmethod
     def _demand(self) -> Array: ...
+
+    def _forecast(self) -> tuple[Array, Array]:
+        return self._zeros, self._zeros

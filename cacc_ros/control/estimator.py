@@ -6,19 +6,18 @@ plus an offset, which stands for slope, drag and whatever else the model lacks.
 
 import numpy as np
 
-from cacc_ros.arrays import Array, History, Mask
+from cacc_ros.arrays import Array, History, Mask, some
 from cacc_ros.control.doubt import Doubt
 from cacc_ros.control.kalman import KalmanFilter
 from cacc_ros.control.model import car_step
-from cacc_ros.control.signals import Delivery, Measurement
+from cacc_ros.control.signals import Measurement, News
+from cacc_ros.control.spacing import ErrorState, Spacing
 from cacc_ros.control.timeline import Timeline
 from cacc_ros.scenario import Scenario
 
 # The follower's state, whose distance is that of the last step alone, and its predecessor's.
 DISTANCE, SPEED, ACCELERATION, OFFSET, IMU_BIAS = range(5)
 GAP, RANGE_RATE, COMMAND = DISTANCE, SPEED, IMU_BIAS
-_PICK = np.eye(5)
-_IMU = _PICK[ACCELERATION] + _PICK[IMU_BIAS]
 
 # Process noise at full doubt: white on a command, in m/s² √s, and random walks, in m/s² / √s.
 _PUSH = 0.05
@@ -57,14 +56,14 @@ class OwnFilter:
         """Take the samples that there are."""
         kalman = self.kalman
         if speed is not None:
-            self.doubt.weigh("odometry", kalman.correct(_PICK[SPEED], speed, self._speed_noise**2))
+            self.doubt.weigh("odometry", kalman.correct(SPEED, speed, self._speed_noise**2))
             if not self.ready:  # or a parked car would chase the noise of its first sample
                 rests = abs(speed) < 4 * self._speed_noise
                 kalman.state[SPEED, rests] = kalman.covariance[SPEED, SPEED, rests] = 0
                 self.ready = True
         if acceleration is not None:
             rolls = kalman.state[SPEED] > _ROLLING
-            innovation = kalman.correct(_IMU, acceleration, self._accel_noise**2)
+            innovation = kalman.correct(ACCELERATION, acceleration, self._accel_noise**2, IMU_BIAS)
             self.doubt.weigh("imu", rolls * innovation)
 
 
@@ -86,9 +85,16 @@ class AheadFilter:
     def model(self, lag: Array) -> None:
         """Take the predecessors to have these lags."""
         self.lag = lag.copy()
-        distinct = lag[:1] if (lag == lag[0]).all() else lag
-        self._A, self._Q = _model(distinct, self._dt, _AHEAD_OFFSET_WALK)
+        distinct = set(lag.tolist())
+        alike = len(distinct) == 1
+        self.by_lag = [(it, slice(None) if alike else lag == it) for it in distinct]
+        self._A, self._Q = _model(lag[:1] if alike else lag, self._dt, _AHEAD_OFFSET_WALK)
         self._A[:3, COMMAND] = self._A[:3, OFFSET]
+
+    def restart(self, cars: Mask) -> None:
+        """Forget these cars' predecessors."""
+        self.kalman.restart(cars, np.zeros_like(self.kalman.state), [_UNKNOWN, _UNKNOWN, 1, 1, 0])
+        self.doubt.level = np.maximum(self.doubt.level, cars)
 
     def take_command(self, timeline: Timeline, ago: int) -> None:
         """Set the command that acts in the next step: the timeline's, of `ago` steps ago."""
@@ -96,7 +102,7 @@ class AheadFilter:
         guessed = timeline.is_forecast(ago)
         self._told = ~guessed
         state[COMMAND] = timeline.ago(ago) + guessed * (state[COMMAND] - timeline.ago(ago + 1))
-        if guessed.any():
+        if some(guessed):
             walk = _COMMAND_WALK * (1 + np.minimum(self.doubt.excess(), _MAX_SURPRISE))
             covariance[COMMAND, COMMAND] += walk**2 * self._dt
         covariance[COMMAND] *= guessed
@@ -115,16 +121,16 @@ class AheadFilter:
     def correct(self, gap: Array | None, range_rate: Array | None) -> None:
         """Take the samples that there are."""
         if gap is not None:
-            self._correct("range", _PICK[GAP], gap, self._sensors.range_noise)
+            self._correct("range", GAP, gap, self._sensors.range_noise)
             self.ready = True
         if range_rate is not None:
             noise = self._sensors.range_rate_noise
-            self._correct("range rate", _PICK[RANGE_RATE], range_rate, noise)
+            self._correct("range rate", RANGE_RATE, range_rate, noise)
 
-    def _correct(self, sensor: str, row: Array, sample: Array, noise: float) -> None:
+    def _correct(self, sensor: str, entry: int, sample: Array, noise: float) -> None:
         variance = max(noise, _LEAST_NOISE) ** 2 + (_DOUBTED_RADAR_NOISE * self.doubt.level) ** 2
         # A surprise about a guessed command is no fault of the model.
-        self.doubt.weigh(sensor, self.kalman.correct(row, sample, variance), counts=self._told)
+        self.doubt.weigh(sensor, self.kalman.correct(entry, sample, variance), counts=self._told)
 
 
 class Estimator:
@@ -135,6 +141,7 @@ class Estimator:
         self._delay = scenario.steps(scenario.vehicle.delay)
         self.timeline = Timeline(scenario, cars, applied.length)
         self.age = 1
+        self._error_state = ErrorState(scenario)
         self._max_age = applied.length - self._delay - 3
         self._own, self._ahead = OwnFilter(scenario, cars), AheadFilter(scenario, cars)
 
@@ -156,23 +163,25 @@ class Estimator:
         return state
 
     @property
-    def lag_ahead(self) -> Array:
-        """The predecessor's lag. It is a new array whenever it changes."""
-        return self._ahead.lag
+    def lags_ahead(self) -> list[tuple[float, Mask | slice]]:
+        """Each lag that a predecessor has, with the cars behind such a one."""
+        return self._ahead.by_lag
 
-    def error_state(self) -> Array:
-        """The paper's x, shaped (cars, 3)."""
-        if not self.ready:
-            return np.zeros_like(self.own[:3].T)
-        of_own, standstill = error_map(self._scenario)
-        x: Array = self.ahead[:3].T + self.own[1:3].T @ of_own[1:] - standstill
-        return x
+    def error_state(self, spacing: Spacing) -> Array:
+        """The paper's x, shaped (3, cars)."""
+        own = self.own[:3].copy()
+        own[DISTANCE] = 0
+        return self._error_state.between(self.ahead[:3], own, spacing) * self.ready
 
-    def receive(self, delivery: Delivery) -> None:
+    def receive(self, news: News) -> None:
         """Take beacons that are newer than any before."""
-        self.timeline.receive(delivery, self.age + self._delay + 2)
-        if (self.timeline.lag != self._ahead.lag).any():
+        self.timeline.receive(news, self.age + self._delay + 2)
+        if some(self.timeline.lag != self._ahead.lag):
             self._ahead.model(self.timeline.lag)
+
+    def meet(self, cars: Mask) -> None:
+        """The next radar sample of these `cars` is of another predecessor."""
+        self._ahead.restart(cars)
 
     def observe(self, measurement: Measurement, age: int) -> None:
         """Step to the instant of `measurement`, which is `age` steps ago."""
@@ -190,13 +199,6 @@ class Estimator:
         self.timeline.advance()
 
 
-def error_map(scenario: Scenario) -> tuple[Array, Array]:
-    """M and c in x = ahead + own @ M - c, for each car's position, speed and acceleration."""
-    h, tau = scenario.controller.headway, scenario.vehicle.lag
-    of_own = np.array([[-1, 0, 0], [-h, -1, 0], [0, -h, h / tau - 1]])
-    return of_own, np.array([scenario.controller.standstill, 0, 0])
-
-
 def _model(lag: Array, dt: float, offset_walk: float) -> tuple[Array, Array]:
     """A and Q of a car whose command is off by white noise and by a wandering offset."""
     A, Q = np.tile(np.eye(5), (len(lag), 1, 1)), np.zeros((len(lag), 5, 5))
@@ -209,8 +211,9 @@ def _model(lag: Array, dt: float, offset_walk: float) -> tuple[Array, Array]:
 
 def _hold_at_rest(state: Array) -> Mask | None:
     """Brakes hold a car at rest; they do not reverse it. Returns the cars held, if any may be."""
-    if state[SPEED].min() >= _ROUNDING:
+    slow = state[SPEED] < _ROUNDING
+    if not some(slow):
         return None
-    held: Mask = (state[SPEED] < _ROUNDING) & (state[ACCELERATION] < _ROUNDING)
+    held: Mask = slow & (state[ACCELERATION] < _ROUNDING)
     state[SPEED : ACCELERATION + 1, held] = 0
     return held

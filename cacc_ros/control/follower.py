@@ -1,14 +1,16 @@
-"""A follower: a control law, between the car's limits and its inbox of beacons."""
+"""A follower: a control law, with screened inputs and a supervised output."""
 
 import numpy as np
 
-from cacc_ros.arrays import Array
+from cacc_ros.arrays import Array, some
 from cacc_ros.control.baselines import Acc, DegradedCacc, Ploeg
 from cacc_ros.control.driver import Driver
+from cacc_ros.control.inbox import Inbox
 from cacc_ros.control.law import ControlLaw
 from cacc_ros.control.paper import Hold, Switching
 from cacc_ros.control.predictive import Predictive
-from cacc_ros.control.signals import Beacon, Delivery, Measurement
+from cacc_ros.control.signals import Delivery, Measurement
+from cacc_ros.control.spacing import Headway
 from cacc_ros.scenario import Scenario
 
 LAWS: dict[str, type[ControlLaw]] = {
@@ -19,35 +21,54 @@ LAWS: dict[str, type[ControlLaw]] = {
     "dcacc": DegradedCacc,
     "acc": Acc,
 }
+_OVERRULED = 0.1  # m/s²
 
 
 class Follower(Driver):
-    """Runs the scenario's control law."""
+    """Runs the scenario's control law. `wanted_headway` may be changed between steps."""
 
     def __init__(self, scenario: Scenario, cars: int = 1) -> None:
-        super().__init__(scenario, cars)
-        self._law = LAWS[scenario.controller.type](scenario, cars, self.applied)
-        self._newest = np.full(cars, np.iinfo(np.int64).min)
+        self.inbox = Inbox(scenario, cars)
+        super().__init__(scenario, cars, self.inbox)
+        self.wanted_headway = scenario.controller.headway
+        self.headway = Headway(scenario, cars)
+        self._demanded: Array = np.zeros(cars)
+        self._law = self._new_law()
 
-    def observe(self, measurement: Measurement, age: int) -> None:
-        self._law.observe(measurement, age)
+    def restart(self) -> None:
+        super().restart()
+        self._law = self._new_law()
 
     def receive(self, delivery: Delivery) -> None:
-        """Take beacons. A car ignores one that is no newer than one it has."""
-        to, sequence, beacon = delivery
-        newer = np.flatnonzero(self._newest[to] < sequence)
-        if len(newer):
-            if len(newer) < len(to):
-                delivery = Delivery(to[newer], sequence, beacon.of(newer))
-            self._newest[delivery.to] = sequence
-            self._law.receive(delivery)
+        """Take beacons, which need not be sound."""
+        if news := self.inbox.screen(delivery):
+            self._law.receive(news)
 
-    def beacon(self) -> Beacon:
-        beacon, forecast = super().beacon(), self._law.forecast()
-        if forecast is None:
-            return beacon
-        target, settling = forecast
-        return beacon._replace(target=target, settling=beacon.settling + settling)
+    def observe(self, measurement: Measurement, age: int) -> None:
+        measurement, new_car = self.supervisor.senses.screen(measurement, age)
+        if new_car is not None:
+            self._law.meet(new_car)
+        self._law.observe(measurement, age)
 
     def _demand(self) -> Array:
-        return self._law.command()
+        self.inbox.advance()
+        wanted: Array | float = self.wanted_headway
+        fallback = self.scenario.controller.fallback_headway
+        if self.inbox.quiet is not False and fallback > self.wanted_headway:
+            wanted = np.where(self.inbox.quiet, fallback, wanted)
+        self._demanded = self._law.command(self.headway.step(wanted), self.inbox.nu)
+        if some(~np.isfinite(self._demanded)):
+            self._law = self._new_law()
+        return self._demanded
+
+    def _forecast(self) -> tuple[Array, Array]:
+        target = self._law.forecast()
+        if target is None:
+            return super()._forecast()
+        obeyed = abs(self.applied.ago(0) - self._demanded) < _OVERRULED
+        vehicle = self.scenario.vehicle
+        target = np.minimum(np.maximum(target, -vehicle.max_decel), vehicle.max_accel)
+        return target, obeyed * self.headway.spacing.headway
+
+    def _new_law(self) -> ControlLaw:
+        return LAWS[self.scenario.controller.type](self.scenario, len(self.index), self.applied)

@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from cacc_ros.arrays import Array, History
+from cacc_ros.arrays import Array, History, some
 from cacc_ros.control.driver import Driver
+from cacc_ros.control.modes import Mode
 from cacc_ros.control.profile import Profile
 from cacc_ros.control.signals import Measurement
 from cacc_ros.scenario import Scenario
 
 _TOLERANCE = 0.1  # m/s
+_NEAR = 5.0  # m/s
 _SMOOTHING = 0.3  # s
 
 
@@ -37,10 +39,11 @@ class Leader(Driver):
         self._integral: Array = np.zeros(cars)
 
     def observe(self, measurement: Measurement, age: int) -> None:
-        if measurement.speed is not None:
+        speed = self.supervisor.senses.screen(measurement, age)[0].speed
+        if speed is not None:
             acted = age + self.scenario.steps(self.scenario.vehicle.delay)
             expected = self._first_speed + self._model_gain_in_speed.ago(acted)
-            self._error = expected - measurement.speed
+            self._error = expected - speed
 
     def _demand(self) -> Array:
         return self._feedforward() + self._feedback()
@@ -63,7 +66,8 @@ class Leader(Driver):
         self._smooth_error += (self._error - self._smooth_error) * (dt / (_SMOOTHING + dt))
         self._strayed |= abs(self._smooth_error) > _TOLERANCE
         error = self._smooth_error * self._strayed
-        if self._strayed.any():
-            # Clipped, so that a start far from the profile's speed does not wind it up.
-            self._integral += np.clip(error, -1, 1) * (dt * self._gain / 4)
+        if some(self._strayed):
+            # Only near the profile's speed, so that a late start or a stop does not wind it up.
+            near = (abs(error) < _NEAR) & (self.supervisor.mode == Mode.CRUISING)
+            self._integral += near * np.clip(error, -1, 1) * (dt * self._gain / 4)
         return self._gain * (error + self._integral)

@@ -30,13 +30,17 @@ def error_dynamics(lag: float, headway: float) -> Model:
     )
 
 
-def car_step(lag: Array, dt: float) -> tuple[Array, Array]:
-    """A and B of one exact step of a car's position, speed and acceleration, for each lag."""
-    faded = -np.expm1(-dt / lag)
-    coasting = np.column_stack([lag * (dt - lag * faded), lag * faded, 1 - faded])
-    A = np.tile([[1, dt, 0], [0, 1, 0], [0, 0, 0]], (len(lag), 1, 1))
-    A[:, :, 2] = coasting
-    return A, np.array([dt**2 / 2, dt, 1]) - coasting
+def car_step(lag: Array | float, time: Array | float) -> tuple[Array, Array]:
+    """A and B, exactly, for a car's position, speed and acceleration under a steady command.
+
+    There is one of each for every lag, or for every time.
+    """
+    lag, time = np.broadcast_arrays(lag, time)
+    faded = -np.expm1(-time / lag)
+    coasting = np.column_stack([lag * (time - lag * faded), lag * faded, 1 - faded])
+    A = np.tile(np.eye(3), (len(lag), 1, 1))
+    A[:, 0, 1], A[:, :, 2] = time, coasting
+    return A, np.column_stack([time**2 / 2, time, np.ones_like(time)]) - coasting
 
 
 def discretise(model: Model, dt: float) -> Model:

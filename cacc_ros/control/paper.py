@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from cacc_ros.arrays import Array, History
+from cacc_ros.arrays import Array, History, Mask
 from cacc_ros.control.design import nominal_design, switching_design
 from cacc_ros.control.estimator import Estimator
 from cacc_ros.control.law import ControlLaw
-from cacc_ros.control.signals import Delivery, Measurement
-from cacc_ros.control.switching import SwitchingGains
+from cacc_ros.control.signals import Measurement, News
+from cacc_ros.control.spacing import GainSchedule, Spacing
 from cacc_ros.control.uio import UnknownInputObserver
 from cacc_ros.scenario import Scenario
 
@@ -17,44 +17,49 @@ class Hold(ControlLaw):
 
     def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
         super().__init__(scenario, cars, applied)
-        design = nominal_design(scenario)
-        self._nominal = design.lifted
+        self._gains = GainSchedule(scenario, self._design)
         self._delay = scenario.steps(scenario.vehicle.delay)
-        self._filter: Estimator | None = None
+        self._observer: Estimator | UnknownInputObserver
         if scenario.controller.observer == "kalman":
-            self._filter = Estimator(scenario, cars, applied)
+            self._observer = Estimator(scenario, cars, applied)
         else:
-            self._uio = UnknownInputObserver(scenario, design.model, cars)
-        self._nu = np.zeros(cars)
+            self._observer = UnknownInputObserver(scenario, nominal_design(scenario).model, cars)
         # The paper is silent on what a loss leaves here. Only holding gives its results.
         self._nu_history = History(applied.length, cars)
 
-    def receive(self, delivery: Delivery) -> None:
-        self._nu[delivery.to] = delivery.beacon.commands[:, -1]
-        if self._filter:
-            self._filter.receive(delivery)
+    def receive(self, news: News) -> None:
+        if isinstance(self._observer, Estimator):
+            self._observer.receive(news)
+
+    def meet(self, cars: Mask) -> None:
+        self._observer.meet(cars)
 
     def observe(self, measurement: Measurement, age: int) -> None:
-        if self._filter:
-            self._filter.observe(measurement, age)
+        if isinstance(self._observer, Estimator):
+            self._observer.observe(measurement, age)
         else:
             acted = age + self._delay
             nu = self._nu_history.ago(max(0, acted - self.scenario.link_steps))
-            self._uio.update(measurement, self.applied.ago(acted), nu)
+            self._observer.update(measurement, self.applied.ago(acted), nu)
 
-    def command(self) -> Array:
+    def command(self, spacing: Spacing, nu: Array) -> Array:
         # As in the paper, the estimate and nu are taken for current, though both are delayed.
-        x = self._filter.error_state() if self._filter else self._uio.state
-        xi, nu = self.applied.last(self._delay), self._nu_history.last(self._delay)
-        command = self._feedback(np.concatenate([x, xi, nu], axis=1))
-        self._nu_history.push(self._nu)
-        if self._filter:
-            self._filter.advance()
+        histories = self.applied.last(self._delay).T, self._nu_history.last(self._delay).T
+        lifted = np.concatenate([self._observer.error_state(spacing), *histories, nu[None]])
+        command = self._feedback(self._gains.at(spacing), lifted)
+        self._nu_history.push(nu)
+        if isinstance(self._observer, Estimator):
+            self._observer.advance()
         return command
 
-    def _feedback(self, x: Array) -> Array:
-        F, L = self._nominal
-        return x @ F + L * self._nu
+    @staticmethod
+    def _design(scenario: Scenario) -> Array:
+        return np.append(*nominal_design(scenario).lifted)
+
+    def _feedback(self, gains: Array, lifted: Array) -> Array:
+        """`lifted` is the lifted state, and then nu."""
+        command: Array = np.einsum("ic,ic->c", gains, lifted)
+        return command
 
 
 class Switching(Hold):
@@ -62,15 +67,19 @@ class Switching(Hold):
 
     def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
         super().__init__(scenario, cars, applied)
-        self._gains: SwitchingGains = switching_design(scenario)
         self._arrived = np.zeros(cars, bool)
 
-    def receive(self, delivery: Delivery) -> None:
-        super().receive(delivery)
-        self._arrived[delivery.to] = True
+    def receive(self, news: News) -> None:
+        super().receive(news)
+        self._arrived[news.to] = True
 
-    def _feedback(self, x: Array) -> Array:
-        F1, F2, L = self._gains
-        command = np.where(self._arrived, x @ F1 + L * self._nu, x @ F2)
+    @staticmethod
+    def _design(scenario: Scenario) -> Array:
+        F1, F2, L = switching_design(scenario)
+        return np.concatenate([F1, [L], F2, [0]])
+
+    def _feedback(self, gains: Array, lifted: Array) -> Array:
+        with_beacon, without = np.einsum("bic,ic->bc", gains.reshape(2, *lifted.shape), lifted)
+        command: Array = np.where(self._arrived, with_beacon, without)
         self._arrived[:] = False
         return command

@@ -1,40 +1,20 @@
 """The predictive controller: the paper's gain, on both cars as they will be when it acts."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from cacc_ros.arrays import Array, History
 from cacc_ros.control.design import nominal_design
-from cacc_ros.control.estimator import ACCELERATION, COMMAND, OFFSET, error_map
+from cacc_ros.control.estimator import ACCELERATION, COMMAND, DISTANCE, OFFSET
 from cacc_ros.control.law import FilteredLaw
 from cacc_ros.control.model import car_step
+from cacc_ros.control.spacing import ErrorState, GainSchedule, Spacing
 from cacc_ros.scenario import Scenario
 
 # The follower aims for this many headways times its acceleration less gap, in s. That lead widens
 # the margin of string stability at low frequencies, and leaves more room while braking.
 _LEAD = 0.1
-
-
-class _Lookahead:
-    """`gain @ (position, speed, acceleration)` of a car after some more steps, for each lag."""
-
-    def __init__(self, gain: Array, lag: Array, dt: float, max_steps: int) -> None:
-        self.lag = lag
-        A, B = car_step(lag, dt)
-        rows = [np.tile(gain, (len(lag), 1))]
-        for _ in range(max_steps):
-            rows.append(np.einsum("ci,cij->cj", rows[-1], A))
-        self._on_state = np.array(rows)
-        self._on_commands = np.einsum("nci,ci->cn", self._on_state[::-1], B)
-        self._on_offset = np.cumsum(self._on_commands[:, ::-1], axis=1).T
-
-    def after(self, state: Array, commands: Array, offset: Array) -> Array:
-        """Starting from `state`, with `commands` to act, each raised by `offset`."""
-        steps = commands.shape[1]
-        value: Array = np.einsum("ic,ci->c", state[:3], self._on_state[steps])
-        if steps:
-            value += np.einsum("cn,cn->c", commands, self._on_commands[:, -steps:])
-            value += offset * self._on_offset[steps - 1]
-        return value
 
 
 class Predictive(FilteredLaw):
@@ -45,40 +25,44 @@ class Predictive(FilteredLaw):
 
     def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
         super().__init__(scenario, cars, applied)
-        self._F, self._L = nominal_design(scenario).gains
+        self._gains = GainSchedule(scenario, lambda it: np.append(*nominal_design(it).gains))
+        self._error_state = ErrorState(scenario)
         self._delay = scenario.steps(scenario.vehicle.delay)
-        of_own, standstill = error_map(scenario)
-        of_own[ACCELERATION, 0] += _LEAD * scenario.controller.headway
-        self._at_standstill = standstill @ self._F
-        # The follower's position counts from the time of the estimate, as the gap does.
-        self._moved = np.array([[0], [1], [1]])
-        self._own = self._lookahead(of_own @ self._F, np.full(cars, scenario.vehicle.lag))
-        self._ahead = self._lookahead(self._F, self.estimator.lag_ahead)
         self._target: Array = np.zeros(cars)
 
-    def forecast(self) -> tuple[Array, float]:
+    def forecast(self) -> Array:
         # In closed loop the command is the predecessor's, through a lag of one headway.
-        return self._target, self.scenario.controller.headway
+        return self._target
 
-    def _command(self) -> Array:
-        estimator = self.estimator
+    def steer(self, spacing: Spacing, nu: Array) -> Array:
+        estimator, dt = self.estimator, self.scenario.dt
         if not estimator.ready:
             return self._target
-        if self._ahead.lag is not estimator.lag_ahead:
-            self._ahead = self._lookahead(self._F, estimator.lag_ahead)
-        own, ahead, steps = estimator.own, estimator.ahead, estimator.age + self._delay
+        steps = estimator.age + self._delay
+        own = np.concatenate([estimator.own[: OFFSET + 1], self.applied.last(steps).T])
+        own[DISTANCE] = 0  # it counts from the time of the estimate, as the gap does
+        own_then = _lookahead(self.scenario.vehicle.lag, dt, steps).dot(own)
 
         # What the radar has shown of the forecast's error is taken to last.
-        window = estimator.timeline.last(steps + 2)
-        surprise = estimator.timeline.is_forecast(steps + 1) * (ahead[COMMAND] - window[:, 0])
-        offset = ahead[OFFSET] + surprise
-        nu = window[:, -1] + offset
+        ahead, window = estimator.ahead, estimator.timeline.last(steps + 2).T
+        ahead[OFFSET] += estimator.timeline.is_forecast(steps + 1) * (ahead[COMMAND] - window[0])
+        ahead = np.concatenate([ahead[: OFFSET + 1], window[1:-1]])
+        ahead_then = np.empty_like(own_then)
+        for lag, cars in estimator.lags_ahead:
+            ahead_then[:, cars] = _lookahead(lag, dt, steps).dot(ahead[:, cars])
+        nu = window[-1] + ahead[OFFSET]
 
-        feedback = self._ahead.after(ahead, window[:, 1:-1], offset) - self._at_standstill
-        feedback += self._own.after(own[:3] * self._moved, self.applied.last(steps), own[OFFSET])
+        x = self._error_state.between(ahead_then, own_then, spacing)
+        x[0] += _LEAD * spacing.headway * own_then[ACCELERATION]
+        gains = self._gains.at(spacing)
+        F, L = gains[:3], gains[3]
         self._target = nu - own[OFFSET]
-        command: Array = feedback + self._L * nu - own[OFFSET]
+        command: Array = sum(F * x) + L * nu - own[OFFSET]
         return command
 
-    def _lookahead(self, gain: Array, lag: Array) -> _Lookahead:
-        return _Lookahead(gain, lag, self.scenario.dt, self.applied.length)
+
+@lru_cache(maxsize=256)
+def _lookahead(lag: float, dt: float, steps: int) -> Array:
+    """The matrix from a car's motion, offset and next `steps` commands to its motion after them."""
+    A, B = car_step(lag, dt * np.arange(steps + 1))
+    return np.column_stack([A[-1], B[-1], np.diff(B, axis=0)[::-1].T])

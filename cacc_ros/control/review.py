@@ -4,6 +4,7 @@ import numpy as np
 
 from cacc_ros.control.design import nominal_design, switching_design
 from cacc_ros.control.follower import Follower
+from cacc_ros.control.spacing import GRID
 from cacc_ros.control.uio import observer_matrices
 from cacc_ros.errors import InputError
 from cacc_ros.scenario import Scenario
@@ -25,10 +26,17 @@ def review(scenario: Scenario) -> list[str]:
     return warnings
 
 
+def check_headway(scenario: Scenario, headway: float) -> None:
+    """Raise `InputError` unless the scenario's controller can move to this headway."""
+    if headway != scenario.controller.headway:
+        Follower(scenario.at_headway(headway / GRID))
+
+
 def _review_car(scenario: Scenario, follows: bool = True) -> list[str]:
     if not follows:
         return _rounded_delays(scenario)
     Follower(scenario)
+    check_headway(scenario, max(scenario.controller.headway, scenario.controller.fallback_headway))
     return _rounded_delays(scenario) + _observer_noise(scenario)
 
 

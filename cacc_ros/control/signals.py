@@ -5,11 +5,16 @@ from typing import NamedTuple
 from cacc_ros.arrays import Array, Indices
 
 # How much later than `sensors.delay` a sample may come and still be used, in s.
-MAX_LATENESS = 0.5
+MAX_LATENESS = 0.25
+# In place of the index of a car that does not say which it is.
+UNNAMED = -1
 
 
 class Measurement(NamedTuple):
-    """The samples of one instant, one value per car. None where a sensor gave none."""
+    """The samples of one instant, one value per car. None where a sensor gave none.
+
+    The gap is infinite where the radar sees no car.
+    """
 
     gap: Array | None = None
     range_rate: Array | None = None
@@ -25,10 +30,11 @@ class Beacon(NamedTuple):
     delay: Array
     target: Array
     settling: Array
+    sender: Indices
 
     def of(self, cars: Indices) -> "Beacon":
         """A copy of these cars' part."""
-        return Beacon(*(field[cars] for field in self))
+        return Beacon._make(field[cars] for field in self)
 
 
 class Delivery(NamedTuple):
@@ -36,4 +42,13 @@ class Delivery(NamedTuple):
 
     to: Indices
     sequence: int
+    stamp: float  # in control steps, on the sender's clock
+    beacon: Beacon
+
+
+class News(NamedTuple):
+    """Beacons that have passed the inbox."""
+
+    to: Indices
+    age: Array  # of their newest commands, in whole steps
     beacon: Beacon

@@ -3,11 +3,10 @@
 import numpy as np
 
 from cacc_ros.arrays import Array, History, Indices, Mask
-from cacc_ros.control.signals import Delivery
+from cacc_ros.control.signals import News
 from cacc_ros.scenario import Scenario, Vehicle
 from cacc_ros.settings import declarations
 
-_CLOCK_DRIFT = 2e-4  # the most by which two cars' clocks differ in rate
 _LAGS, _DELAYS = (declarations(Vehicle)[key].within for key in ("lag", "delay"))
 
 
@@ -26,7 +25,6 @@ class Timeline:
         self._step = 0
         self._lead = 0  # entries beyond this step, which a slower predecessor needs
         self._last_known: Array = np.full(cars, -np.inf)
-        self._fastest: Array = np.full(cars, np.inf)
         self._target: Array = np.zeros(cars)
         self._decay: Array = np.ones(cars)
 
@@ -47,13 +45,13 @@ class Timeline:
         self._step += 1
         self._extend()
 
-    def receive(self, delivery: Delivery, count: int) -> None:
+    def receive(self, news: News, count: int) -> None:
         """Rewrite the last `count` entries from a beacon, which repairs what was lost before."""
-        to, _, (commands, lag, delay, target, settling) = delivery
+        to, age, (commands, lag, delay, target, settling, _) = news
         dt, described = self._scenario.dt, lag > 0
         self.lag[to] = np.where(described, np.maximum(lag, _LAGS[0]), self._scenario.vehicle.lag)
-        delay = np.floor(np.minimum(delay, _DELAYS[1]) / dt + 0.5 + 1e-9)
-        age = self._age(delivery) - described * (delay - self._own_delay)
+        delay = np.floor(delay / dt + 0.5 + 1e-9)
+        age = age - described * (delay - self._own_delay)
         self._last_known[to] = self._step - age
         self._target[to] = np.where(settling > 0, target, commands[:, -1])
         self._decay[to] = np.exp(-dt / np.maximum(settling, dt / 10))
@@ -74,12 +72,6 @@ class Timeline:
         after = np.arange(age - count + told, age) + 1
         target = self._target[to, None]
         window[to, told:] = target + (commands[:, -1:] - target) * self._decay[to, None] ** after
-
-    def _age(self, delivery: Delivery) -> Array:
-        """In steps. Clocks differ, so it is counted from the fastest beacon, at link.delay."""
-        transit = self._step * (1 - _CLOCK_DRIFT) - delivery.sequence
-        fastest = self._fastest[delivery.to] = np.minimum(self._fastest[delivery.to], transit)
-        return np.floor(transit - fastest + 0.5) + self._scenario.link_steps
 
     def _extend(self) -> None:
         self._commands.push(self._target + (self._commands.ago(0) - self._target) * self._decay)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import LinAlgWarning, solve_discrete_lyapunov
 
-from cacc_ros.arrays import Array, Mask
+from cacc_ros.arrays import Array, Mask, some
 from cacc_ros.control.model import Model
 from cacc_ros.control.signals import Measurement
+from cacc_ros.control.spacing import ErrorState, Spacing
 from cacc_ros.scenario import Scenario
 
 # Slower than this, in m/s, a car may be held by its brakes, which the model does not know of.
@@ -85,6 +86,17 @@ class UnknownInputObserver:
         self._missed = 0
         self._speed: Array = np.zeros(cars)
         self._acceleration: Array = np.zeros(cars)
+        self._error_state = ErrorState(scenario)
+        self._met: Mask | None = None
+
+    def error_state(self, spacing: Spacing) -> Array:
+        """The estimate, shaped (3, cars). The observer itself stays at the scenario's headway."""
+        own = np.array([self._speed, self._acceleration])
+        return self._error_state.moved(self.state.T, own, spacing)
+
+    def meet(self, cars: Mask) -> None:
+        """The next radar sample of these `cars` is of another predecessor."""
+        self._met = cars
 
     def update(self, measurement: Measurement, xi: Array, nu: Array) -> None:
         """Step to the instant of `measurement`, from the one before, in which `xi` acted.
@@ -112,11 +124,13 @@ class UnknownInputObserver:
 
         if last and exact:
             self.state = self._matrices.advance(self.state, xi, last.y, y)
-            if (rests := fix.rests | last.rests).any():
+            if some(rests := fix.rests | last.rests):
                 self.state[rests] = self._from_speeds(last, fix, elapsed)[rests]
         else:
             self.state = self._from_speeds(last or fix, fix, elapsed)
-        self._last, self._missed = fix, 0
+        if self._met is not None:
+            self.state[self._met] = self._from_speeds(fix, fix, elapsed)[self._met]
+        self._last, self._missed, self._met = fix, 0, None
 
     def _track_own_car(self, measurement: Measurement, xi: Array) -> None:
         """Keep the car's speed and acceleration at this instant, measured or else predicted."""

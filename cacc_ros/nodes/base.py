@@ -1,5 +1,6 @@
 """What the three nodes share: their settings, quality of service, and the roll call."""
 
+import time
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
 
@@ -18,6 +19,7 @@ ROLL_CALL = "/simulation/roll_call"
 SENSED = "/simulation/sensed"  # plant to relay: a step's samples are out
 STEP = "/simulation/step"  # relay to vehicles: so are its beacons
 
+_NAGGING = 5.0  # s
 _DEPTH = 200  # enough to catch up after the process was held up
 BEST_EFFORT = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
 RELIABLE = QoSProfile(depth=_DEPTH)
@@ -46,16 +48,19 @@ class PlatoonNode(Node, Generic[Options]):
         declare(self, self.options, live)
         self.step_clock = StepClock(self, self.scenario.controller.rate)
         self.finished = False
+        self._complaints: dict[str, float] = {}
         self._peers: dict[str, Callable[[], int]] = {}
 
     def listen(
         self, kind: Any, topic: str, callback: Any, needed: bool = True, raw: bool = False
-    ) -> None:
+    ) -> Any:
         """Subscribe, so that any publisher matches. A `needed` topic counts in the roll call."""
         qos = ASSURED if self.options.lockstep else BEST_EFFORT
-        name = self.create_subscription(kind, topic, callback, qos, raw=raw).topic_name
+        subscription = self.create_subscription(kind, topic, callback, qos, raw=raw)
+        name = subscription.topic_name
         if needed:
             self._peers[f"a publisher of {name}"] = lambda: self.count_publishers(name)
+        return subscription
 
     def advertise(self, kind: Any, topic: str, qos: QoSProfile, needed: bool = True) -> Any:
         """Make a publisher. In lockstep, where DDS must lose nothing, `qos` is overruled."""
@@ -86,6 +91,16 @@ class PlatoonNode(Node, Generic[Options]):
         """The peers that have not been found yet."""
         self._peers = {peer: count for peer, count in self._peers.items() if not count()}
         return list(self._peers)
+
+    def complain(self, text: str) -> None:
+        """Log a warning, unless the same was logged a moment ago."""
+        if time.monotonic() > self._complaints.get(text, 0):
+            self._complaints[text] = time.monotonic() + _NAGGING
+            self.get_logger().warning(text)
+
+    def wind_down(self) -> bool:
+        """Prepare to end. Returns whether that is done; until then the node wants to be spun."""
+        return True
 
     def report(self) -> Report:
         """For the process that runs this node."""

@@ -2,6 +2,9 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
+from inspect import Signature
+from typing import Any
 
 from builtin_interfaces.msg import Time
 from rclpy.node import Node
@@ -35,4 +38,7 @@ class StepClock:
         if not self._node.get_parameter("use_sim_time").value:
             wait = (round(phase * self._period) - self._clock.now().nanoseconds) % self._period
             time.sleep(wait / _SECOND)
-        self._node.create_timer(self._period / _SECOND, callback)
+        # The executor inspects a timer's callback at every call, unless it has the answer ready.
+        inspected: Any = partial(callback)
+        inspected.__signature__ = Signature()
+        self._node.create_timer(self._period / _SECOND, inspected)

@@ -40,12 +40,13 @@ def _run(name: str, stop: threading.Event) -> None:
     except RuntimeError as error:
         raise InputError(f"ROS cannot start: {error}") from None
     node = NODES[name]()
+    patience = iter(range(20))  # about 2 s, in case simulated time stands still
     with closing(spin([node])) as spinning:
         for _ in spinning:
-            if isinstance(node, PlantNode) and node.report().finished:
-                node.get_logger().info(f"finished: {node.outcome()}")
+            finished = node.report().finished
+            if finished or (stop.is_set() and (node.wind_down() or next(patience, None) is None)):
                 break
-            if stop.is_set():
-                break
+    if isinstance(node, PlantNode):
+        node.get_logger().info(f"{'finished' if finished else 'stopped'}: {node.outcome()}")
     node.destroy_node()
     rclpy.shutdown()

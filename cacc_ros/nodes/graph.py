@@ -19,7 +19,14 @@ class SimulationOptions:
 class VehicleOptions(SimulationOptions):
     """Further parameters of `vehicle`."""
 
-    index: int = setting(1, "Place in the platoon; 0 is the leader", within=(0, 10_000))
+    index: int | None = setting(
+        None, "Place in the platoon; 0 is the leader. Unset: any follower", within=(0, 10_000)
+    )
+    predecessor: int | None = setting(
+        None,
+        "The `index` whose beacons are taken; -1 is any. Unset: the one before its own",
+        within=(-1, 10_000),
+    )
     engaged: bool = setting(False, "The node drives only while this is true")
 
 

@@ -21,7 +21,7 @@ from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.nodes.environment import PrivateNetwork
 from cacc_ros.nodes.graph import NodeSpec, VehicleOptions, car_node, platoon_graph
 from cacc_ros.scenario import Scenario
-from cacc_ros.settings import updated
+from cacc_ros.settings import declarations
 
 
 def scenario_arguments(default: str, meaning: str) -> list[Any]:
@@ -63,7 +63,9 @@ def platoon_actions(context: LaunchContext) -> list[Any]:
 
 def car_actions(context: LaunchContext) -> list[Any]:
     """One car's node, on the user's network."""
-    index = updated(VehicleOptions(), {"index": context.launch_configurations["index"]}).index
+    index = declarations(VehicleOptions)["index"].check(
+        "index", context.launch_configurations["index"]
+    )
     spec = car_node(
         _scenario(context, []), index, _is_set(context, "engaged"), _is_set(context, "relayed")
     )

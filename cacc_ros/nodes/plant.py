@@ -10,13 +10,14 @@ from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
+from cacc_ros.control.supervisor import stopping_deceleration
 from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Step, Throttle
 from cacc_ros.nodes.base import ASSURED, RELIABLE, ROLL_CALL, SENSED, PlatoonNode
 from cacc_ros.nodes.graph import SimulationOptions, namespace, platoon_graph
 from cacc_ros.nodes.report import Report
 from cacc_ros.nodes.sensor_topics import SensorTopics
-from cacc_ros.sim.plant import Frame, Plant
+from cacc_ros.sim.plant import Frame, Plant, per_car
 from cacc_ros.sim.sensors import Sensors
 
 
@@ -34,8 +35,11 @@ class PlantNode(PlatoonNode[SimulationOptions]):
 
         cars = range(self.scenario.followers + 1)
         self._topics = [SensorTopics(self, car) for car in cars]
-        self._inboxes: list[deque[tuple[int, float]]] = [deque(maxlen=1000) for _ in cars]
+        self._inboxes: list[deque[tuple[int, float, float]]] = [deque(maxlen=1000) for _ in cars]
         self._held = np.zeros((len(cars), 1))
+        self._headways = per_car(self.scenario, lambda car: car.controller.headway)
+        self._cars = [self.scenario.car(car) for car in cars]
+        self._deadlines = [math.inf for _ in cars]  # the step by which a command is due
         self._late_commands = 0
         for car in cars:
             self.listen(Throttle, f"{namespace(car)}/throttle", partial(self._on_throttle, car))
@@ -62,8 +66,10 @@ class PlantNode(PlatoonNode[SimulationOptions]):
         # A frame's command can still change for as long as it is pending.
         while len(self._frames) > (0 if self._is_settled() else len(self._plant.pending)):
             frame = self._frames.popleft()
-            self._min_gap = min(self._min_gap, frame.gap.min())
-            self._max_error = max(self._max_error, abs(frame.spacing_error).max())
+            self._min_gap = np.fmin.reduce(frame.gap, None, initial=self._min_gap)
+            self._max_error = np.fmax.reduce(
+                abs(frame.spacing_error), None, initial=self._max_error
+            )
             report.frames.append(frame)
         if self.options.lockstep and self._started:
             silent = (car for car, inbox in enumerate(self._inboxes) if not inbox)
@@ -102,7 +108,9 @@ class PlantNode(PlatoonNode[SimulationOptions]):
             now = self.step_clock.now() - self._origin
             step = step if 0 <= step <= now + 1 else now  # no stamp, or from another clock
         command = throttle.acceleration
-        self._inboxes[car].append((step, command if math.isfinite(command) else 0.0))
+        if not math.isfinite(command):
+            command = -stopping_deceleration(self._cars[car])
+        self._inboxes[car].append((step, command, throttle.headway))
 
         if self.options.lockstep and all(self._inboxes):
             # One round beyond the end, by which the relay has counted the last beacons.
@@ -116,11 +124,22 @@ class PlantNode(PlatoonNode[SimulationOptions]):
         now, pending = self._plant.step, self._plant.pending
         for car, inbox in enumerate(self._inboxes):
             while inbox and inbox[0][0] <= now:
-                step, self._held[car] = inbox.popleft()
+                step, self._held[car], headway = inbox.popleft()
+                if 0 < headway < math.inf:
+                    self._headways[car] = headway
+                self._deadlines[car] = (
+                    step + self._cars[car].plant.command_timeout / self.scenario.dt
+                )
                 for age in range(min(now - step, len(pending))):
                     pending[-1 - age][car] = self._held[car]
                 self._late_commands += int(now - step > self._plant.delays[car])
-        self._frames.append(self._plant.advance(self._held.copy()))
+            if now > self._deadlines[car]:
+                self.complain(f"{namespace(car)} sends no commands, so its car brakes")
+                self._held[car], self._deadlines[car] = (
+                    -stopping_deceleration(self._cars[car]),
+                    math.inf,
+                )
+        self._frames.append(self._plant.advance(self._held.copy(), self._headways[1:]))
 
     def _publish(self) -> None:
         step, clock = self._origin + self._plant.step, Clock()

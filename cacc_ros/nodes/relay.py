@@ -5,18 +5,24 @@ import itertools
 from functools import partial
 from typing import Any
 
+import numpy as np
+from rclpy.serialization import deserialize_message, serialize_message
+
 from cacc_ros.errors import InputError
 from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Beacon, Step
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, SENSED, STEP, PlatoonNode
+from cacc_ros.nodes.beacons import read_beacon, write_beacon
 from cacc_ros.nodes.graph import SimulationOptions, namespace
 from cacc_ros.nodes.report import Report
 from cacc_ros.settings import updated
-from cacc_ros.sim.link import Links, check_link
+from cacc_ros.sim.lanes import Lanes
+from cacc_ros.sim.link import Links, check_link, falsified
+from cacc_ros.sim.plant import per_car
 
 
 class RelayNode(PlatoonNode[SimulationOptions]):
-    """Drops and delays each car's beacons on their way to the next, without reading them."""
+    """Drops and delays each car's beacons on their way to the next."""
 
     def __init__(self, **node_arguments: Any) -> None:
         live = {"link.loss": self._set_loss}
@@ -27,9 +33,12 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         self._outputs = {
             car: self.advertise(Beacon, f"{namespace(car)}/v2v/in", BEST_EFFORT) for car in cars
         }
-        for car in cars:
-            topic = f"{namespace(car - 1)}/v2v/out"
-            self.listen(Beacon, topic, partial(self._on_beacon, car), raw=True)
+        self._lanes = Lanes(self.scenario)
+        self._gains = per_car(self.scenario, lambda car: car.faults.beacon_gain)
+        for car in range(len(cars)):
+            self.listen(
+                Beacon, f"{namespace(car)}/v2v/out", partial(self._on_beacon, car), raw=True
+            )
         self._in_flight: list[tuple[int, int, int, bytes]] = []  # a heap, by step of arrival
         self._order = itertools.count()
         self._forwarded = [0] * (len(cars) + 1)
@@ -62,13 +71,19 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         for link in self._links.values():
             link.scenario = self.scenario
 
-    def _on_beacon(self, car: int, beacon: bytes) -> None:
+    def _on_beacon(self, sender: int, beacon: bytes) -> None:
         # On the clock, cars send in the middle of their step.
         sent = self._step if self.options.lockstep else self.step_clock.now(phase=0.5)
         if self._origin is None:
             self._origin = sent
-        for delay, _ in self._links[car].send(sent - self._origin):
-            heapq.heappush(self._in_flight, (sent + delay, next(self._order), car, beacon))
+        if self._gains[sender] != 1:
+            message = deserialize_message(beacon, Beacon)
+            write_beacon(message, falsified(read_beacon(message), self._gains[sender]))
+            beacon = serialize_message(message)
+        order = self._lanes.at(sent - self._origin)
+        for car in (np.flatnonzero(order.sender == sender) + 1).tolist():
+            for delay, _ in self._links[car].send(sent - self._origin, order.hears[car - 1 : car]):
+                heapq.heappush(self._in_flight, (sent + delay, next(self._order), car, beacon))
         self._owed -= 1
         self._pass_cue_on()
 

@@ -1,10 +1,12 @@
 """One simulated car's sensors as ROS topics."""
 
-from typing import Any
+import math
+from typing import Any, TypeGuard
 
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
+from cacc_ros.arrays import Array
 from cacc_ros.control.signals import Measurement
 from cacc_ros.msg import RadarTarget
 from cacc_ros.nodes.base import RELIABLE, PlatoonNode
@@ -24,7 +26,7 @@ class SensorTopics:
             self._radar_out = node.advertise(RadarTarget, f"{prefix}/radar", RELIABLE)
 
         # Reused, since building these costs more than sending them.
-        self._odometry, self._imu, self._radar = Odometry(), Imu(), RadarTarget(valid=True)
+        self._odometry, self._imu, self._radar = Odometry(), Imu(), RadarTarget()
         self._imu.header = self._radar.header
         self._imu.header.frame_id = self._odometry.child_frame_id = f"{prefix[1:]}/base_link"
         self._imu.orientation_covariance[0] = -1  # the convention for "not measured"
@@ -34,17 +36,22 @@ class SensorTopics:
         """Publish the samples taken in `step`. Radar arrays have no row for the leader."""
         car = self._car
         self._clock.write(self._imu.header.stamp, step)
-        if samples.speed is not None:
+        if _alive(samples.speed, car):
             self._odometry.twist.twist.linear.x = samples.speed.item(car)
             self._odometry_out.publish(self._odometry)
             self.inputs += 1
-        if samples.acceleration is not None:
+        if _alive(samples.acceleration, car):
             self._imu.linear_acceleration.x = samples.acceleration.item(car)
             self._imu_out.publish(self._imu)
             self.inputs += car > 0
-        if samples.gap is not None and car > 0:
+        if car > 0 and _alive(samples.gap, car - 1):
             rates = samples.range_rate
             self._radar.range = samples.gap.item(car - 1)
-            self._radar.range_rate = float("nan") if rates is None else rates.item(car - 1)
+            self._radar.valid = self._radar.range < math.inf
+            self._radar.range_rate = math.nan if rates is None else rates.item(car - 1)
             self._radar_out.publish(self._radar)
             self.inputs += 1
+
+
+def _alive(samples: Array | None, row: int) -> TypeGuard[Array]:
+    return samples is not None and not math.isnan(samples.item(row))

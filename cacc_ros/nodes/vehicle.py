@@ -1,61 +1,65 @@
 """The node that runs on each car."""
 
-import math
+from functools import partial
 from typing import Any
 
-from nav_msgs.msg import Odometry
+import numpy as np
 from rclpy.parameter import Parameter
-from sensor_msgs.msg import Imu
+from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
-from cacc_ros.control.alignment import Aligner
 from cacc_ros.control.driver import Driver
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
-from cacc_ros.control.review import review
-from cacc_ros.control.signals import MAX_LATENESS
+from cacc_ros.control.review import check_headway, review
+from cacc_ros.control.signals import MAX_LATENESS, UNNAMED
+from cacc_ros.control.supervisor import stopping_deceleration
 from cacc_ros.files.speed_trace import leader_profile
-from cacc_ros.msg import Beacon, RadarTarget, Step, Throttle
-from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, STEP, PlatoonNode
-from cacc_ros.nodes.beacons import BeaconReader, write_beacon
+from cacc_ros.msg import Beacon, Step, Throttle
+from cacc_ros.nodes.base import ASSURED, BEST_EFFORT, RELIABLE, STEP, PlatoonNode
+from cacc_ros.nodes.beacons import write_beacon
 from cacc_ros.nodes.graph import VehicleOptions
-from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
+from cacc_ros.nodes.inputs import Inputs
+from cacc_ros.nodes.status import StatusTopics
+from cacc_ros.settings import updated
+from cacc_ros.sim.lanes import Lanes
 
 
 class VehicleNode(PlatoonNode[VehicleOptions]):
     """Sensors and the predecessor's beacon in; throttle and its own beacon out."""
 
     def __init__(self, **node_arguments: Any) -> None:
-        live = {"engaged": self._set_engaged}
+        live = {key: partial(self._set_option, key) for key in ("engaged", "predecessor")}
+        live |= {
+            key: partial(self._set_target, key)
+            for key in ("controller.headway", "controller.cruise_speed")
+        }
         super().__init__("vehicle", VehicleOptions(), live, **node_arguments)
-        leads = self.options.index == 0
-        self.scenario = self.scenario.car(self.options.index)
-        self._profile = leader_profile(self.scenario.leader) if leads else None
-        if not leads and not self.options.roll_call:  # a simulation has said these once for all
+        index, simulated = self.options.index, self.options.roll_call
+        self._index = UNNAMED if index is None else index
+        self._lanes = Lanes(self.scenario) if simulated else None
+        self.scenario = self.scenario.car(self._index)
+        self._profile = leader_profile(self.scenario.leader) if index == 0 else None
+        if index != 0 and not simulated:  # a simulation has said these once for all
             for warning in review(self.scenario):
                 self.get_logger().warning(warning)
 
-        self._engaged = self.options.engaged
         self._driver: Driver | None = None
-        self._driving = False
-        self._sensors = ("odom",) if leads else ("radar", "imu", "odom")
-        self._aligner = Aligner(self.scenario, self._sensors)
-        self._beacons = BeaconReader(self.scenario.controller.rate)
-        self._patience = self.scenario.steps(MAX_LATENESS)
-        self._step = -1  # the last one handled
-        self._inputs = 0
+        self._step = self._first_step = -1  # the last one handled, and the driver's first
+        self._predecessor: int | None = None
+        self._orders_to_stop: set[str] = set()
         self._cue: Any = None
 
-        self.listen(Odometry, "odom", self._on_odometry, raw=True)
-        if not leads:
-            self.listen(RadarTarget, "radar", self._on_radar)
-            self.listen(Imu, "imu", self._on_imu, raw=True)
-            self.listen(Beacon, "v2v/in", self._on_beacon)
-        last = self.options.index == self.scenario.followers
+        self._inputs = Inputs(self, index != 0, self._step_if_cued)
+        last = index == self.scenario.followers
         self._throttle_out = self.advertise(Throttle, "throttle", RELIABLE)
         self._beacon_out = self.advertise(Beacon, "v2v/out", BEST_EFFORT, needed=not last)
         self._throttle, self._beacon = Throttle(), Beacon()
+        self._status = StatusTopics(self)
         self.create_service(SetBool, "engage", self._on_engage)
+        # The first matches any publisher. The second also gets a stop that was latched earlier.
+        for qos in (BEST_EFFORT, ASSURED):
+            self.create_subscription(Bool, "emergency_stop", self._on_emergency_stop, qos)
         if self.options.lockstep:
             self.listen(Step, STEP, self._on_cue)
         else:
@@ -63,118 +67,129 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             self.step_clock.every_step(self._on_timer, phase=0.5)
         self.answer_roll_call()
 
+    def wind_down(self) -> bool:
+        self._orders_to_stop.add("shutting down")
+        braking = self._throttle.acceleration <= -stopping_deceleration(self.scenario)
+        return braking or self.options.lockstep or not self._is_driving()
+
     def destroy_node(self) -> None:
-        self._let_go()
+        if not self.wind_down():  # no time was left to ease into it
+            self._publish_throttle(self._step + 1, -stopping_deceleration(self.scenario))
+        self._inputs.close()
         super().destroy_node()
 
-    def _on_radar(self, radar: RadarTarget) -> None:
-        seen = radar.valid and math.isfinite(radar.range)
-        values = {"gap": radar.range, "range_rate": radar.range_rate} if seen else {}
-        self._on_sample("radar", radar.header.stamp.sec, radar.header.stamp.nanosec, values)
+    def _set_option(self, key: str, value: Any) -> None:
+        if key == "engaged" and value and not self._is_driving():
+            self._driver = None  # what it estimated while someone else drove is wrong
+        self.options = updated(self.options, {key: value})
 
-    def _on_imu(self, imu: bytes) -> None:
-        sec, nanosec, acceleration = IMU_ACCELERATION_X.read(imu)
-        self._on_sample("imu", sec, nanosec, {"acceleration": acceleration})
-
-    def _on_odometry(self, odometry: bytes) -> None:
-        sec, nanosec, speed = ODOMETRY_SPEED_X.read(odometry)
-        self._on_sample("odom", sec, nanosec, {"speed": speed})
-
-    def _on_sample(self, sensor: str, sec: int, nanosec: int, values: dict[str, float]) -> None:
-        time = self.step_clock.steps(sec, nanosec)
-        if not self.options.lockstep and not 0 < time <= self._step + self._patience:
-            now = self.step_clock.now()
-            if time > now + self._patience:
-                ahead = (time - now) * self.scenario.dt
-                self._complain(f"{sensor} is stamped {ahead:.3g} s ahead of this node's clock")
-                return
-            time = time or now  # no stamp
-        self._aligner.add(sensor, time, {k: v for k, v in values.items() if math.isfinite(v)})
-        self._count_input()
-
-    def _on_beacon(self, beacon: Beacon) -> None:
-        if isinstance(self._driver, Follower) and (beacons := self._beacons.read(beacon)):
-            self._driver.receive(beacons)
-        self._count_input()
+    def _set_target(self, key: str, value: Any) -> None:
+        if key == "controller.headway":
+            check_headway(self.scenario, value)
+        self.scenario = updated(self.scenario, {key: value})
 
     def _on_engage(self, request: Any, response: Any) -> Any:
         self.set_parameters([Parameter("engaged", value=request.data)])
         response.success, response.message = True, "engaged" if request.data else "disengaged"
         return response
 
-    def _set_engaged(self, engaged: bool) -> None:
-        self._engaged = engaged
+    def _on_emergency_stop(self, stop: Bool) -> None:
+        (self._orders_to_stop.add if stop.data else self._orders_to_stop.discard)("emergency stop")
 
     def _on_cue(self, cue: Step) -> None:
         self._cue = cue
         self._step_if_cued()
 
-    def _count_input(self) -> None:
-        self._inputs += 1
-        if self._cue is not None:
-            self._step_if_cued()
-
     def _step_if_cued(self) -> None:
         """Lockstep: take the step once everything that was sent for it has arrived."""
-        if self._inputs < self._cue.inputs[self.options.index]:
+        if self._cue is None or self._inputs.count < self._cue.inputs[self._index]:
             return
+        self._status.tick()
         self._step, self._cue = self._cue.step, None
-        if self._engaged:
-            self._drive(self._step, self._step - self.scenario.steps(self.scenario.sensors.delay))
-        else:  # the others wait for an answer all the same
-            self._driver = None
-            self._publish(self._step, 0.0)
+        self._drive(self._step, self._step - self.scenario.steps(self.scenario.sensors.delay))
+        self._status.report(self._step, self._driver, sorted(self._orders_to_stop))
 
     def _on_timer(self) -> None:
+        self._status.tick()
         now = self.step_clock.now()
-        if now < self._step:  # the clock jumped back
-            self._aligner, self._driver = Aligner(self.scenario, self._sensors), None
-        missed, self._step = range(self._step + 1, now + 1), now
-        silent = self._aligner.silent(now)
-
-        if not self._engaged or silent or len(missed) > self._patience:
-            if self._engaged and silent and (self._driving or not self.options.roll_call):
-                self._complain(f"not driving: no recent data from {', '.join(silent)}")
-            self._let_go()
-            # A leader that was only held up goes on with its profile.
-            if not (self._engaged and isinstance(self._driver, Leader)):
-                self._driver = None
-            return
-        if not self._driving:
-            self._aligner.restart()
-            self._driving, missed = True, missed[-1:]
         # Steps missed while the process was held up are made up, or the model would slip in time.
-        for step in missed:
+        steps = range(self._step + 1, now + 1)
+        if now < self._step or len(steps) * self.scenario.dt > 2 * MAX_LATENESS:
+            self._skip_to(now)
+            steps = range(now, now + 1)
+        self._inputs.poll()
+        self._step, problems = now, sorted(self._orders_to_stop)
+
+        if self._driver is None:
+            awaited = [it for it in self._inputs.aligner.silent(now) if it != "imu"]
+            problems += [f"waiting for {sensor}" for sensor in awaited]
+            steps = steps[:0] if awaited else steps[-1:]
+            self._inputs.aligner.restart(now)
+            self._inputs.beacons.clear()
+        for step in steps:
             self._drive(step)
+        self._status.report(now, self._driver, problems)
+
+    def _skip_to(self, now: int) -> None:
+        if now < self._step:
+            self._inputs.clear()
+            if self._profile:  # the world was reset, so the profile starts again
+                self._driver = None
+        self._inputs.beacons.clear()
+        self._inputs.aligner.restart(now)
+        if self._driver:
+            self._driver.restart()
 
     def _drive(self, step: int, until: int | None = None) -> None:
-        if self._driver is None:
-            profile = self._profile
-            self._driver = Leader(self.scenario, profile) if profile else Follower(self.scenario)
-        for measurement, age in self._aligner.take(step, until):
-            self._driver.observe(measurement, age)
-        self._publish(step, float(self._driver.step()[0]), self._driver)
+        publishes = self.options.lockstep or self.options.engaged or self._is_driving()
+        driver = self._driver = self._driver or self._new_driver(step)
+        supervisor, controller = driver.supervisor, self.scenario.controller
+        supervisor.engaged = self.options.engaged
+        supervisor.told_to_stop = bool(self._orders_to_stop)
+        supervisor.cruise_speed = controller.cruise_speed
+        if isinstance(driver, Follower):
+            driver.wanted_headway = controller.headway
+            self._hand_over_beacons(driver, step)
+        for measurement, age in self._inputs.aligner.take(step, until):
+            driver.observe(measurement, age)
+        command = driver.step().item()
+        if not publishes:
+            return
 
-    def _let_go(self) -> None:
-        """Stop driving, with a neutral command so that the last one does not stay latched."""
-        if self._driving:
-            self._driving = False
-            self._publish(self._step, 0.0)
+        if isinstance(driver, Follower):
+            self._throttle.headway = driver.headway.spacing.headway.item()
+        self._publish_throttle(step, command)
+        if self.scenario.due(self.scenario.link.rate, step):
+            write_beacon(self._beacon, driver.beacon())
+            self._beacon.header, self._beacon.sequence = self._throttle.header, step % 2**32
+            self._beacon_out.publish(self._beacon)
 
-    def _publish(self, step: int, command: float, driver: Driver | None = None) -> None:
-        vehicle, throttle, beacon = self.scenario.vehicle, self._throttle, self._beacon
+    def _new_driver(self, step: int) -> Driver:
+        driver = Leader(self.scenario, self._profile) if self._profile else Follower(self.scenario)
+        driver.index[:] = self._index
+        self._first_step, self._predecessor = 0 if self.options.lockstep else step, None
+        return driver
+
+    def _hand_over_beacons(self, follower: Follower, step: int) -> None:
+        predecessor = self.options.predecessor
+        if predecessor is None and self._lanes:
+            predecessor = int(self._lanes.at(step - self._first_step).sender[self._index - 1])
+        elif predecessor is None:
+            predecessor = max(self._index - 1, UNNAMED)
+        if predecessor != self._predecessor:
+            self._predecessor = predecessor
+            follower.inbox.listen_to(np.array([predecessor]))
+        while self._inputs.beacons:
+            follower.receive(self._inputs.beacons.popleft())
+
+    def _is_driving(self) -> bool:
+        """Once disengaged, it goes on until the command has eased to 0."""
+        return bool(self._driver and (self.options.engaged or self._throttle.acceleration))
+
+    def _publish_throttle(self, step: int, command: float) -> None:
+        vehicle, throttle = self.scenario.vehicle, self._throttle
         self.step_clock.write(throttle.header.stamp, step)
         throttle.acceleration = command
         throttle.throttle = max(0.0, command / vehicle.max_accel)
         throttle.brake = max(0.0, -command / vehicle.max_decel)
         self._throttle_out.publish(throttle)
-        if self.scenario.due(self.scenario.link.rate, step):
-            if driver:
-                write_beacon(beacon, driver.beacon())
-            else:
-                beacon = Beacon(commands=[0.0])
-            beacon.header, beacon.sequence = throttle.header, step % 2**32
-            self._beacon_out.publish(beacon)
-
-    def _complain(self, text: str) -> None:
-        self.get_logger().warning(text, throttle_duration_sec=5)

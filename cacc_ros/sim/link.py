@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cacc_ros.arrays import Array, Indices, Mask
+from cacc_ros.control.signals import Beacon
 from cacc_ros.errors import InputError
 from cacc_ros.scenario import Link, Scenario
 from cacc_ros.sim.streams import Purpose, Streams
@@ -31,6 +32,11 @@ def check_link(link: Link) -> None:
             )
 
 
+def falsified(beacon: Beacon, gain: Array) -> Beacon:
+    """What cars with this `faults.beacon_gain` send."""
+    return beacon._replace(commands=beacon.commands * gain[:, None], target=beacon.target * gain)
+
+
 class Links:
     """The links to the followers `cars` in each of `runs`, car by car."""
 
@@ -52,14 +58,14 @@ class Links:
         if trace:  # each link replays it from a point of its own
             self._trace_start = self._coins.draw() * trace.duration
 
-    def send(self, step: int) -> list[tuple[int, Indices]]:
-        """Send one beacon on every link. Returns delays in steps, each with the links it is for."""
+    def send(self, step: int, in_use: Mask) -> list[tuple[int, Indices]]:
+        """Send a beacon on the links `in_use`. Returns delays in steps, each with its links."""
         link, time = self.scenario.link, step * self.scenario.dt
         lost, delay = self._replay(self._trace, time) if self._trace else (self._lose(), None)
-        through = ~lost
-        if any(start <= time + 1e-9 < end for start, end in link.outages or ()):
+        through = in_use & ~lost
+        if link.outages and link.outages.cover(time):
             through[:] = False
-        self.sent += len(through)
+        self.sent += int(np.count_nonzero(in_use))
         self.delivered += int(np.count_nonzero(through))
 
         arrivals = self._arrivals(through, delay)

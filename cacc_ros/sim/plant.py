@@ -8,6 +8,7 @@ import numpy as np
 
 from cacc_ros.arrays import Array
 from cacc_ros.scenario import Scenario
+from cacc_ros.sim.lanes import Lanes
 from cacc_ros.sim.motion import move
 
 _GRAVITY = 9.81
@@ -21,7 +22,7 @@ class Frame(NamedTuple):
     speed: Array
     acceleration: Array
     command: Array
-    gap: Array
+    gap: Array  # NaN with no car ahead in the lane
     spacing_error: Array
 
 
@@ -31,7 +32,7 @@ def per_car(scenario: Scenario, value: Callable[[Scenario], float]) -> Array:
 
 
 class Plant:
-    """A platoon that starts in equilibrium. Arrays are shaped (cars, runs), the leader first."""
+    """By default the cars start in equilibrium. Arrays are shaped (cars, runs), leader first."""
 
     def __init__(self, scenario: Scenario, speed: float, runs: int) -> None:
         self._dt = scenario.dt
@@ -45,25 +46,36 @@ class Plant:
         self.gravity = _GRAVITY * np.sin(np.arctan(per_car(scenario, lambda car: car.plant.slope)))
 
         self.step = 0
-        self.speed: Array = np.full((scenario.followers + 1, runs), speed)
+        self.lanes = Lanes(scenario)
+        speeds = per_car(scenario, lambda car: _either(car.plant.initial_speed, speed))
+        self.speed: Array = np.repeat(speeds, runs, axis=1)
         self.acceleration: Array = np.zeros_like(self.speed)
+        self._length = per_car(scenario, lambda car: car.vehicle.length)
+        gaps = per_car(scenario, lambda car: car.plant.initial_gap or np.nan)[1:]
+        gaps = np.where(np.isnan(gaps), self._standstill + self._headway * self.speed[1:], gaps)
+        self.position: Array = np.zeros_like(self.speed)
+        for car, ahead in enumerate(self.lanes.at(0).ahead, 1):
+            self.position[car] = self.position[ahead] - self._length[ahead] - gaps[car - 1]
         # Gaps are integrated on their own: as differences of positions they would lose digits
         # with every kilometre, and the observer amplifies that.
-        self.gap: Array = self._desired_gap()
-        lengths = per_car(scenario, lambda car: car.vehicle.length)[:-1]
-        self.position: Array = np.zeros_like(self.speed)
-        self.position[1:] = -np.cumsum(self.gap + lengths, axis=0)
+        self.gap: Array = gaps
+        self.order = self.lanes.at(0)
 
         self.delays = per_car(scenario, _true_delay).astype(int).ravel()
         self._by_delay = [(int(it), self.delays == it) for it in np.unique(self.delays)]
         # The latest commands, oldest first, back to the oldest that has not begun to act.
         self.pending = deque(np.zeros_like(self.speed) for _ in range(self.delays.max()))
 
-    def advance(self, commands: Array) -> Frame:
-        """Take this step's commands and move on to the next. Returns the step that was left."""
+    def advance(self, commands: Array, headway: Array | None = None) -> Frame:
+        """Take this step's commands and move on to the next. Returns the step that was left.
+
+        Spacing errors are measured against `headway`, by default the scenario's.
+        """
+        gap = np.where(self.order.sees[:, None], self.gap, np.nan)
+        headway = self._headway if headway is None else headway
+        error = gap - (self._standstill + headway * self.speed[1:])
         state = self.position, self.speed, self.acceleration
-        error = self.gap - self._desired_gap()
-        frame = Frame(self.step * self._dt, *state, commands, self.gap, error)
+        frame = Frame(self.step * self._dt, *state, commands, gap, error)
 
         acting = np.minimum(np.maximum(self._delayed(commands), self._lowest), self._highest)
         # Slope and drag act through the same lag, and are held over the step.
@@ -72,8 +84,11 @@ class Plant:
             self.speed, self.acceleration, net, self._lag, self._dt
         )
         self.position = self.position + distance
-        self.gap = self.gap + (distance[:-1] - distance[1:])
+        self.gap = self.gap + (distance[self.order.ahead] - distance[1:])
         self.step += 1
+        if (order := self.lanes.at(self.step)) is not self.order:
+            self.order = order
+            self.gap = (self.position - self._length)[order.ahead] - self.position[1:]
         return frame
 
     def _delayed(self, commands: Array) -> Array:
@@ -83,9 +98,10 @@ class Plant:
             acting = np.where(cars[:, None], self.pending[-1 - delay], acting)
         return acting
 
-    def _desired_gap(self) -> Array:
-        return self._standstill + self._headway * self.speed[1:]
-
 
 def _true_delay(car: Scenario) -> int:
-    return car.steps(car.vehicle.delay if car.plant.delay is None else car.plant.delay)
+    return car.steps(_either(car.plant.delay, car.vehicle.delay))
+
+
+def _either(value: float | None, default: float) -> float:
+    return default if value is None else value

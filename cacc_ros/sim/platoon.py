@@ -11,8 +11,9 @@ from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
 from cacc_ros.control.signals import Beacon, Delivery, Measurement
 from cacc_ros.sim.experiment import Experiment
-from cacc_ros.sim.link import Links
-from cacc_ros.sim.plant import Frame, Plant
+from cacc_ros.sim.lanes import Order
+from cacc_ros.sim.link import Links, falsified
+from cacc_ros.sim.plant import Frame, Plant, per_car
 from cacc_ros.sim.sensors import Sensors
 
 
@@ -38,17 +39,32 @@ class Platoon:
         for settings, cars in groupby(map(scenario.car, followers)):
             start, end = end, end + len(list(cars)) * len(runs)
             self._groups.append((slice(start, end), Follower(settings, end - start)))
+            self._groups[-1][1].index = 1 + np.arange(start, end) // len(runs)
+        self._leader.index[:] = 0
+        self._order: Order | None = None
+        self._gains = per_car(scenario, lambda car: car.faults.beacon_gain).repeat(len(runs))
+        self._honest = bool((self._gains == 1).all())
         self._drivers: list[Driver] = [self._leader, *(it for _, it in self._groups)]
 
     def __iter__(self) -> Iterator[Frame]:
         for step in range(self._steps):
+            if self._plant.order is not self._order:
+                self._pair_up(self._plant.order)
             for follower, delivery in self._in_flight.pop(step, ()):
                 follower.receive(delivery)
             self._sense()
             commands = np.concatenate([driver.step() for driver in self._drivers])
             if self._scenario.due(self._scenario.link.rate, step):
                 self._broadcast(step)
-            yield self._plant.advance(commands.reshape(-1, self._runs))
+            headways = np.concatenate([it.headway.spacing.headway for _, it in self._groups])
+            yield self._plant.advance(*(it.reshape(-1, self._runs) for it in (commands, headways)))
+
+    def _pair_up(self, order: Order) -> None:
+        self._order, self._in_use = order, order.hears.repeat(self._runs)
+        senders = order.sender.repeat(self._runs)
+        self._sources = senders * self._runs + np.arange(len(senders)) % self._runs
+        for part, follower in self._groups:
+            follower.inbox.listen_to(senders[part])
 
     def _sense(self) -> None:
         samples, age = self._sensors.sample(self._plant), self._sensors.delay
@@ -61,16 +77,18 @@ class Platoon:
             follower.observe(Measurement(*(it if it is None else it[part] for it in flat)), age)
 
     def _broadcast(self, step: int) -> None:
-        arrivals = self.links.send(step)
+        arrivals = self.links.send(step, self._in_use)
         if not arrivals:
             return
-        # With the leader in front, sender i is the predecessor of follower i.
         parts = [driver.beacon() for driver in self._drivers]
         beacons = Beacon(*map(np.concatenate, zip(*parts, strict=True)))
+        if not self._honest:
+            beacons = falsified(beacons, self._gains)
         for delay, links in arrivals:
             for part, follower in self._groups:
                 first, last = np.searchsorted(links, [part.start, part.stop])
                 if first < last:
                     reached = links[first:last]
-                    delivery = Delivery(reached - part.start, step, beacons.of(reached))
+                    sent = beacons.of(self._sources[reached])
+                    delivery = Delivery(reached - part.start, step, step, sent)
                     self._in_flight[step + delay].append((follower, delivery))

@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Sequence
 
+import numpy as np
+
 from cacc_ros.arrays import Array
 from cacc_ros.control.signals import Measurement
 from cacc_ros.scenario import Scenario
@@ -11,7 +13,7 @@ from cacc_ros.sim.streams import Purpose, Streams
 
 
 class Sensors:
-    """The sensors of every car. The leader has no radar."""
+    """The sensors of every car. The leader has no radar, and a dead sensor gives NaN."""
 
     def __init__(self, scenario: Scenario, runs: Sequence[int]) -> None:
         self._scenario = scenario
@@ -27,6 +29,13 @@ class Sensors:
             Purpose.ACCELERATION: per_car(scenario, lambda car: car.sensors.accel_noise),
         }
         cars = range(scenario.followers + 1)
+        faults = [scenario.car(car).faults for car in cars]
+        self._outages = {
+            sensor: [
+                (car, spans) for car in cars[first:] if (spans := getattr(faults[car], sensor))
+            ]
+            for sensor, first in (("radar", 1), ("odometry", 0), ("imu", 0))
+        }
         self._noises = {
             purpose: (size, Streams(scenario.seed, purpose, cars[-len(size) :], runs, normal=True))
             for purpose, size in noises.items()
@@ -35,17 +44,29 @@ class Sensors:
 
     def sample(self, plant: Plant) -> Measurement | None:
         """Call once a step. Returns what was measured `delay` steps ago, shaped like the plant."""
+        sensors, order = self._scenario.sensors, plant.order
         gap = range_rate = None
-        if self._scenario.due(self._scenario.sensors.radar_rate, self._step):
-            gap = self._noisy(Purpose.RANGE, plant.gap)
-            if self._scenario.sensors.range_rate:
-                range_rate = self._noisy(Purpose.RANGE_RATE, plant.speed[:-1] - plant.speed[1:])
-        speed = self._noisy(Purpose.SPEED, plant.speed)
+        if self._scenario.due(sensors.radar_rate, self._step):
+            seen = order.sees[:, None] & (plant.gap <= sensors.radar_range)
+            gap = self._unless_dead(
+                "radar", np.where(seen, self._noisy(Purpose.RANGE, plant.gap), np.inf)
+            )
+            if sensors.range_rate:
+                closing = plant.speed[order.ahead] - plant.speed[1:]
+                range_rate = self._noisy(Purpose.RANGE_RATE, closing)
+        speed = self._unless_dead("odometry", self._noisy(Purpose.SPEED, plant.speed))
         felt = plant.acceleration + (plant.gravity + self._bias)
-        acceleration = self._noisy(Purpose.ACCELERATION, felt)
+        acceleration = self._unless_dead("imu", self._noisy(Purpose.ACCELERATION, felt))
         self._waiting.append(Measurement(gap, range_rate, speed, acceleration))
         self._step += 1
         return self._waiting.popleft() if len(self._waiting) > self.delay else None
+
+    def _unless_dead(self, sensor: str, samples: Array) -> Array:
+        for car, spans in self._outages[sensor]:
+            if spans.cover(self._step * self._scenario.dt):
+                samples = samples.copy()
+                samples[car - self._scenario.followers - 1] = np.nan
+        return samples
 
     def _noisy(self, purpose: Purpose, truth: Array) -> Array:
         if purpose not in self._noises:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import yaml
 
 from cacc_ros.nodes.environment import PrivateNetwork
 
@@ -49,17 +50,37 @@ def start():
                 survivor.kill()
 
 
+def executable(name):
+    prefixes = [sys.prefix, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
+    return next(it for prefix in prefixes if (it := Path(prefix, "lib/cacc_ros", name)).exists())
+
+
 @pytest.fixture
 def start_node(start):
     """Starts an installed executable, with parameters such as 'engaged:=true'."""
-    prefixes = [sys.prefix, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
-    folder = next(it for prefix in prefixes if (it := Path(prefix, "lib/cacc_ros")).is_dir())
 
     def start_node(name, parameters=""):
         flags = [word for parameter in parameters.split() for word in ("-p", parameter)]
-        return start(folder / name, "--ros-args", *flags)
+        return start(executable(name), "--ros-args", *flags)
 
     return start_node
+
+
+@pytest.fixture
+def start_alone(start, tmp_path):
+    """Starts a node of a graph as it would be on a car: with no runner and no roll call."""
+
+    def start_alone(spec, *wrapper):
+        file = tmp_path / f"{spec.full_name.replace('/', '_')}.yaml"
+        parameters = spec.parameters | {"roll_call": False}
+        file.write_text(yaml.safe_dump({"/**": {"ros__parameters": parameters}}))
+        remappings = [("__ns", spec.namespace), *spec.remappings]
+        flags = [word for old, new in remappings for word in ("-r", f"{old}:={new}")]
+        return start(
+            *wrapper, executable(spec.executable), "--ros-args", "--params-file", file, *flags
+        )
+
+    return start_alone
 
 
 class Probe:

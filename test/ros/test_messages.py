@@ -1,4 +1,3 @@
-import math
 import struct
 
 import pytest
@@ -9,7 +8,7 @@ from sensor_msgs.msg import Imu
 
 from cacc_ros.control.follower import Follower
 from cacc_ros.msg import Beacon
-from cacc_ros.nodes.beacons import BeaconReader, write_beacon
+from cacc_ros.nodes.beacons import write_beacon
 from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X, Layout
 
 
@@ -34,27 +33,3 @@ def test_a_beacon_stays_under_600_bytes(rate):
 def test_a_big_endian_sender_is_understood():
     data = bytes(4) + struct.pack(">iII4s2d", 7, 9, 1, b"", 0.5, 1.5)
     assert Layout(strings=1, place=1).read(data) == (7, 9, 1.5)
-
-
-@pytest.mark.parametrize(
-    ("second", "sequence", "commands", "newer"),
-    [
-        (10, 2**32 - 1, [1.0], True),
-        (10, 3, [1.0], True),  # the counter wrapped
-        (10, 2**32 - 2, [1.0], False),
-        (10, 2**32 - 9, [1.0], False),
-        (9, 2**32 - 1, [1.0], False),
-        (13, 2**31 + 5, [1.0], True),  # the sender restarted
-        (11, 2**32 - 1, [], False),
-        (11, 2**32 - 1, [math.nan], False),
-    ],
-)
-def test_which_beacons_count_as_newer(second, sequence, commands, newer):
-    def read(second, sequence, commands):
-        beacon = Beacon(sequence=sequence, commands=commands)
-        beacon.header.stamp.sec = second
-        return reader.read(beacon)
-
-    reader = BeaconReader(100)
-    first, then = read(10, 2**32 - 2, [0.0]), read(second, sequence, commands)
-    assert (then is not None and then.sequence > first.sequence) == newer

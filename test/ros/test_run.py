@@ -3,8 +3,10 @@
 import json
 import signal
 import time
+from contextlib import suppress
 
 import numpy as np
+import psutil
 import pytest
 from helpers import CACC, NOISY, cacc, cacc_json, saved_summary, saved_trajectories, sets
 from rosgraph_msgs.msg import Clock
@@ -44,6 +46,20 @@ def test_nodes_and_batches_give_the_same_trajectories(tmp_path, changes):
     assert_same_as_simulated(tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("cut_in", "followers=3 cars.2.plant.away=[[0,1],[4,9]]"),
+        ("leave", "followers=3 cars.2.plant.away=[[1,9]]"),
+        ("false_beacons", "followers=2 cars.2.faults.radar=[[1,2]] cars.1.faults.imu=[[0,3]]"),
+        ("emergency_stop_no_link", "followers=2 controller.rate=20"),
+    ],
+)
+def test_nodes_and_batches_are_supervised_alike(tmp_path, name, changes):
+    cacc_json("run", name, *sets(f"duration=6 {changes}"), "--out", tmp_path)
+    assert_same_as_simulated(tmp_path)
+
+
 def test_nodes_and_batches_replay_a_radio_trace_alike(tmp_path):
     (tmp_path / "radio.csv").write_text("time,delay\n0,0.4\n0.1,0.03\n0.2,0.05\n0.6,0.3\n0.7,0\n")
     changes = sets(f"followers=2 duration=5 link.file={tmp_path}/radio.csv")
@@ -62,10 +78,11 @@ def test_lockstep_gives_the_same_result_however_processes_are_held_up(tmp_path, 
         children = run.children()
         if len(children) == 5:
             child = children[rng.integers(5)]
-            child.send_signal(signal.SIGSTOP)
-            time.sleep(0.05)
-            child.send_signal(signal.SIGCONT)
-            pauses += 1
+            with suppress(psutil.NoSuchProcess):  # the run may be ending
+                child.send_signal(signal.SIGSTOP)
+                time.sleep(0.05)
+                child.send_signal(signal.SIGCONT)
+                pauses += 1
         time.sleep(0.05)
     assert run.returncode == 0, run.stderr.read()
     assert pauses > 10

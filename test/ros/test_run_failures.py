@@ -70,11 +70,11 @@ def test_a_faulty_node_in_a_shared_process_is_named(under_way, tmp_path, monkeyp
 import time
 from cacc_ros.control.paper import Hold
 healthy, steps = Hold.command, dict()
-def command(law):
+def command(law, *inputs):
     steps[law] = steps.get(law, 0) + 1
     if steps[law] > 500 and law is not next(iter(steps)):
         {fault}
-    return healthy(law)
+    return healthy(law, *inputs)
 Hold.command = command
 """)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)

@@ -5,14 +5,16 @@ import signal
 
 import numpy as np
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Odometry
-from rclpy.qos import ReliabilityPolicy, qos_profile_sensor_data
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
+from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
-from cacc_ros.msg import Beacon, RadarTarget, Throttle
+from cacc_ros.msg import Beacon, RadarTarget, Status, Throttle
 
 
 class Car:
@@ -24,6 +26,7 @@ class Car:
             probe.record(Throttle, "throttle"),
             probe.record(Beacon, "v2v/out"),
         )
+        self.statuses, self.dead = probe.record(Status, "status"), set()
         odometry = Odometry()
         odometry.twist.twist.linear.x = 10.0
         self._sensors = [
@@ -42,12 +45,23 @@ class Car:
     def sense(self, now):
         for age, (publisher, message) in zip((31, 2, 14), self._sensors, strict=True):
             message.header.stamp = Time(nanoseconds=now - age * 10**6).to_msg()
-            publisher.publish(message)
+            if publisher.topic_name not in self.dead:
+                publisher.publish(message)
 
     def next_commands(self, count):
         first = len(self.throttles)
         self.probe.until(lambda: len(self.throttles) >= first + count)
         return np.array([it.acceleration for it in self.throttles[first : first + count]])
+
+    def status(self, condition):
+        self.statuses.clear()
+        self.probe.until(lambda: self.statuses and condition(self.statuses[-1]), 10)
+        return self.statuses[-1]
+
+    def assert_smooth(self):
+        steps = [Time.from_msg(it.header.stamp).nanoseconds / 10**7 for it in self.throttles]
+        changes = np.diff([it.acceleration for it in self.throttles])
+        assert (abs(changes) <= 0.0501 * np.diff(steps)).all()
 
     def is_quiet(self):
         self.probe.idle(1)
@@ -60,6 +74,7 @@ def test_it_drives_only_with_sensors_and_while_engaged_and_ends_cleanly(probe, s
     node, car = start_node("vehicle"), Car(probe)
     assert probe.call(SetBool, "engage", data=True).success
     assert car.is_quiet()
+    assert car.status(lambda _: True).problems == ["waiting for radar", "waiting for odom"]
     car.switch_on()
     assert abs(car.next_commands(50)).max() < 0.01  # 8 m is the right gap
     probe.call(SetBool, "engage", data=False)
@@ -81,7 +96,7 @@ def test_it_closes_a_long_gap_and_opens_a_short_one(probe, start_node, gap, rang
     car = Car(probe)
     car.radar.range, car.radar.range_rate = gap, range_rate
     car.switch_on()
-    assert (sign * car.next_commands(25)[5:] > 0).all()
+    assert (sign * car.next_commands(25)[10:] > 0).all()
     for throttle in car.throttles:
         assert 4 * throttle.throttle - 8 * throttle.brake == pytest.approx(throttle.acceleration)
         assert min(throttle.throttle, throttle.brake) == 0
@@ -90,25 +105,86 @@ def test_it_closes_a_long_gap_and_opens_a_short_one(probe, start_node, gap, rang
     assert car.beacons[0].commands[-1] == sent[car.beacons[0].header.stamp.nanosec]
 
 
-def test_it_lets_go_when_the_radar_sees_nothing(probe, start_node):
-    start_node("vehicle", "engaged:=true")
+@pytest.fixture
+def driving(probe, start_node):
+    node = start_node("vehicle", "engaged:=true controller.fallback_headway:=0 index:=3")
     car = Car(probe)
-    car.radar.range = 20.0
+    car.node = node
     car.switch_on()
     car.next_commands(10)
-    car.radar.valid = False
-    probe.until(lambda: car.throttles[-1].acceleration == 0)
-    assert car.is_quiet()
+    return car
 
 
-def test_it_ignores_a_beacon_older_than_one_it_has(probe, start_node):
+def test_it_cruises_with_no_car_ahead_and_takes_new_settings_smoothly(probe, driving):
+    assert probe.set_parameter("/vehicle", "controller.headway", 2).successful
+    assert not probe.set_parameter("/vehicle", "controller.headway", -1).successful
+    driving.status(lambda it: it.headway > 0.62)
+    assert driving.throttles[-1].acceleration < 0
+    driving.radar.valid = False
+    driving.status(lambda it: it.mode == Status.CRUISING)
+    assert probe.set_parameter("/vehicle", "controller.cruise_speed", 20).successful
+    probe.until(lambda: driving.throttles[-1].acceleration == 2.5, 10)
+    driving.assert_smooth()
+
+
+def test_it_stops_for_stale_radar_or_odometry_but_not_for_the_imu(probe, driving):
+    diagnostics = probe.record(DiagnosticArray, "/diagnostics")
+    driving.dead = {"/imu"}
+    assert driving.status(lambda it: "imu is stale" in it.problems).mode == Status.RADAR_ONLY
+    for topic, problem in ("/radar", "radar is stale"), ("/odom", "odometry is stale"):
+        driving.dead = {topic}
+        probe.until(lambda: driving.throttles[-1].acceleration == -3.5, 10)
+        assert problem in driving.status(lambda it: it.mode == Status.STOPPING).problems
+        (diagnosis,) = diagnostics[-1].status
+        assert diagnosis.level == DiagnosticStatus.ERROR
+        assert problem in diagnosis.message
+        driving.dead = set()
+        driving.status(lambda it: it.mode == Status.RADAR_ONLY)
+        probe.until(lambda: driving.throttles[-1].acceleration > -3.5, 10)
+    values = {it.key: it.value for it in diagnosis.values}
+    assert (values["mode"], values["packet_age"], values["loss"]) == ("stopping", "inf", "1")
+    assert 0.005 < float(values["mean_period"]) <= float(values["worst_period"])
+
+
+def test_an_emergency_stop_that_was_latched_before_the_start_is_obeyed(probe, start_node):
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    button = probe.node.create_publisher(Bool, "emergency_stop", latched)
+    button.publish(Bool(data=True))
     start_node("vehicle", "engaged:=true")
     car = Car(probe)
     car.switch_on()
-    car.next_commands(10)
-    for sequence, command, heeded in (1000, 0.0, False), (999, -3.0, False), (1070, -3.0, True):
-        car.v2v.publish(Beacon(sequence=sequence, commands=[command]))
-        assert (car.next_commands(30).min() < -0.1) == heeded
+    assert "emergency stop" in car.status(lambda it: it.mode == Status.STOPPING).problems
+    probe.until(lambda: car.throttles[-1].acceleration == -3.5, 10)
+    button.publish(Bool(data=False))
+    car.status(lambda it: it.mode == Status.RADAR_ONLY)
+
+
+def test_its_last_commands_ease_into_braking(probe, driving):
+    driving.node.send_signal(signal.SIGINT)
+    probe.until(lambda: driving.node.poll() is not None, 10)
+    assert driving.throttles[-1].acceleration == -3.5
+    assert driving.node.returncode == 0
+    driving.assert_smooth()
+
+
+def test_it_drops_and_counts_bad_beacons_and_heeds_a_good_one(probe, driving):
+    def send(**fields):
+        beacon = Beacon(**{"sequence": 1001, "commands": [-3.0]} | fields)
+        beacon.header.stamp = probe.node.get_clock().now().to_msg()
+        driving.v2v.publish(beacon)
+
+    send(sequence=1000, commands=[0.0])
+    for sequence in (999, 1000):
+        send(sequence=sequence)
+    for commands in ([math.nan], [-1e6], [-3.0] * 1000):
+        send(commands=commands)
+    send(sender=1)
+    status = driving.status(lambda it: sum(it.dropped) == 6)
+    assert dict(zip(status.drop_causes, status.dropped, strict=True))["wrong_car"] == 1
+    assert (status.accepted, max(status.dropped)) == (1, 1)
+    assert min(it.acceleration for it in driving.throttles) > -0.05
+    send(sender=2)
+    assert driving.next_commands(30).min() < -0.3
 
 
 def test_it_follows_simulated_time_through_a_pause_and_a_jump_back(probe, start_node):
