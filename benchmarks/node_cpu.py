@@ -5,15 +5,13 @@ python benchmarks/node_cpu.py [scenario [key=value ...]]
 
 import itertools
 import multiprocessing
-import os
-import subprocess
 import sys
 import time
 
 import psutil
+from live import follower_process, join_a_private_network, real_time_run
 
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.nodes.environment import PrivateNetwork
 from cacc_ros.scenario import Scenario
 
 WARM_UP, SECONDS = 10, 40
@@ -74,25 +72,16 @@ def cpu_seconds(process: psutil.Process) -> float:
 def main(source: str = "paper", *changes: str) -> None:
     changes = (*changes, "followers=2", f"duration={WARM_UP + SECONDS + 5}")
     scenario = load_scenario(source, changes)
-    network = PrivateNetwork()
-    environment = network.environment() | {"OPENBLAS_NUM_THREADS": "1"}
-    os.environ.clear()
-    os.environ.update(environment)
-    network.close()  # for `cacc run` to take
-
-    command = [sys.executable, "-m", "cacc_ros", "run", source, "--realtime", "--processes"]
-    command += ["--json", *(f"--set={change}" for change in changes)]
+    join_a_private_network()
     spawn = multiprocessing.get_context("spawn")
     empty, sink = (
         spawn.Process(target=bare_node, args=(scenario, it), daemon=True) for it in (False, True)
     )
     empty.start()
     sink.start()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as run:
+    with real_time_run(source, changes) as run:
         time.sleep(WARM_UP)
-        children = psutil.Process(run.pid).children()
-        vehicle = next(it for it in children if "/vehicle_1/vehicle" in it.cmdline())
-        pair = vehicle, psutil.Process(empty.pid)
+        pair = follower_process(psutil.Process(run.pid)), psutil.Process(empty.pid)
         before = [cpu_seconds(process) for process in pair]
         time.sleep(SECONDS)
         ours, theirs = (

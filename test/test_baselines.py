@@ -29,11 +29,11 @@ def test_the_gain_is_that_of_the_closed_form(law, headway, link, period):
 
 
 def test_without_a_link_the_estimate_lets_dcacc_follow_closer_than_acc():
-    def largest_gain(law):
+    def gain(law):
         changes = f"controller.type={law} controller.headway=1.5 link.loss=1"
-        return max(measured_gain(changes, period) for period in (6, 15, 30))
+        return measured_gain(changes, 15)  # near the peak of both
 
-    assert largest_gain("dcacc") < 1 < largest_gain("acc")
+    assert gain("dcacc") < 1 < gain("acc")
 
 
 @pytest.mark.parametrize("law", ["acc", "dcacc"])

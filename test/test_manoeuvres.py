@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import highway, trajectories
+from helpers import trajectories
 
 from cacc_ros.files.scenarios import load_scenario
 
@@ -17,6 +17,7 @@ MANOEUVRES = {
     "close_gaps": 22,
     "traffic_jam": 0,
     "false_beacons": 0,
+    "late_packets": 0,
 }
 
 
@@ -43,9 +44,11 @@ def test_cars_that_close_up_keep_to_their_cruise_speed():
     assert 31.5 < trajectories(load_scenario("close_gaps", ["duration=25"])).speed.max() < 32.1
 
 
-def test_packets_that_come_seconds_late(field_data):
-    trace = f"link.file={field_data}/radio/south_n8_v10_04.txt link.rate=20 followers=4"
-    run = trajectories(highway(trace), range(20))
+@pytest.mark.parametrize("rate", [20, 100])
+def test_packets_that_come_seconds_late(field_data, rate):
+    trace = f"link.file={field_data}/radio/south_n8_v10_04.txt link.jitter=0"
+    changes = f"{trace} controller.rate={rate}"
+    run = trajectories(load_scenario("late_packets", changes.split()), range(20))
     assert run.gap.min() > 1.5
     assert abs(run.spacing_error).max() < 1.5
     assert abs(run.command).max() < 2.6

@@ -25,6 +25,7 @@ def read(tmp_path):
         "time (ms)\tspeed (km/h)\n0\t36\n1500\t45\n",
         "time_ms,speed_kph\n0,36\n1500,45\n",
         f"Test Time, secs Target Speed, mph\n0\t{10 / 0.44704}\n1.5\t{12.5 / 0.44704}\n",
+        "speed,time\nkm/h,ms\n36,0\n45,1500\n",
         "  0   10\n  1.5 12.5\n",
     ],
 )
@@ -47,6 +48,7 @@ def test_a_column_is_chosen_by_name(read):
         ("0,1,2\n1,1,2\n", "needs a header"),
         ("time,speed1,speed2\n0,1,2\n1,1,2\n", r"set leader\.column"),
         ("time,speed\n0,1\n1,fast\n", "line 3: column 2 holds 'fast'"),
+        ("time,speed\nn/a,1\n1,2\n2,2\n", "line 2: column 1 holds 'n/a'"),
         ("time,speed\n0,1\n1,nan\n", "line 3: column 2 holds 'nan'"),
         ("time,speed\n0,1\n1\n", "line 3: column 2 holds ''"),
         ("time,speed\n0,1\n\n2,1\n2,1\n", "line 5: time does not increase"),

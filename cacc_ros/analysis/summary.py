@@ -35,7 +35,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class Summary:
-    """The content of summary.json, which docs/results.md describes."""
+    """The content of summary.json, which docs/commands.md describes."""
 
     runs: int
     duration: float

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
@@ -15,6 +16,7 @@ from cacc_ros.errors import InputError
 from cacc_ros.files.text import read_text
 
 _TIME_UNITS = {r"(?<![a-z])(ms|msecs?|millis\w*)\b": 1e-3, r"(?<![a-z])min(ute)?s?\b": 60.0}
+_UNIT = re.compile(r"[(\[].*[)\]]|\w+/\w+|-|m|m?s(ecs?)?|min|kph|kmh|mp[hs]|", re.I)
 _STARTS_WITH_NUMBER = re.compile(r"""\s*"?[-+]?[.,]?\d[-+\d.,:eE]*"?\s*([,;\t|\s]|$)""")
 
 
@@ -57,25 +59,42 @@ class Table:
 
 def read_table(path: Path, what: str) -> Table:
     """Read `path`. Its data start at the first line that starts with a number."""
-    numbered = enumerate(read_text(path, what).splitlines(), 1)
-    lines = [(number, line) for number, line in numbered if line.strip(' \t,;|"')]
+    text = unicodedata.normalize("NFKC", read_text(path, what))
+    lines = [(number, it) for number, it in enumerate(text.splitlines(), 1) if it.strip(' \t,;|"')]
     first = next((i for i, (_, it) in enumerate(lines) if _STARTS_WITH_NUMBER.match(it)), None)
     if first is None:
         raise InputError(f"{what} {path} has no line that starts with a number")
     delimiter = _delimiter(lines[first][1])
     try:
-        rows = [(number, _split(line, delimiter)) for number, line in lines[first:]]
-        header = _split(lines[first - 1][1], delimiter) if first else []
-        if len(rows[0][1]) == 1 and header:  # one column, whose name may have spaces
-            header = [" ".join(header)]
-        elif len(header) == 1:
-            header = _regroup(header[0])
+        cells = [(number, _split(line, delimiter)) for number, line in lines]
+        while first and _is_damaged_row(cells[first - 1][1], cells[first][1]):
+            first -= 1
+        rows = cells[first:]
+        header = _header([row for _, row in cells[:first]], len(rows[0][1]))
     except csv.Error as error:
         raise InputError(f"{what} {path} is not a table: {error}") from None
     table = Table(f"{what} {path}", header, rows)
     if len(header) > 1 and len([it for it in header if it]) > max(len(row) for _, row in rows):
         raise table.error("the header names more columns than the rows hold", lines[first - 1][0])
     return table
+
+
+def _is_damaged_row(row: list[str], below: list[str]) -> bool:
+    """Such as "n/a,10.5", which must be refused, and not pass for the header."""
+    numbers = [math.isfinite(_number(cell, clock=True)) for cell in row[1:]]
+    return len(row) == len(below) and any(numbers)
+
+
+def _header(above: list[list[str]], width: int) -> list[str]:
+    """The names of the columns, from the lines above the data."""
+    if not above:
+        return []
+    header = above[-1]
+    if width == 1:  # its name may have spaces
+        return [" ".join(header)]
+    if len(above) > 1 and len(above[-2]) == len(header) and all(map(_UNIT.fullmatch, header)):
+        return [f"{name} {unit}".strip() for name, unit in zip(above[-2], header, strict=True)]
+    return _regroup(header[0]) if len(header) == 1 else header
 
 
 def _number(cell: str, clock: bool) -> float:

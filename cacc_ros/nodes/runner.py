@@ -19,6 +19,7 @@ from cacc_ros.sim.plant import Frame
 _HANG = 10.0  # without a word from a process
 _STALL = 30.0  # without a step, though every process is alive
 _START = 60.0  # on top of either, before the first word or step
+_LOST = 15.0  # at the start, without any node finding another peer
 _GRACE = 2.0  # for a process to do as it is told, before it is killed
 
 
@@ -69,7 +70,8 @@ class Runner:
         self._network, self._watch = network, watch
         self._listening: list[_Process] = []
         self._stall = -_START
-        self._ending = False
+        self._ending = self._moved = False
+        self._waits, self._waits_since = -1, 0.0
 
     @property
     def finished(self) -> bool:
@@ -81,6 +83,16 @@ class Runner:
 
         Raises `RunError` if a node dies or hangs.
         """
+        # Fast DDS now and then misses a peer for good. Nothing has moved by then, so start anew.
+        for may_retry in (True, False):
+            self.reports.clear()
+            self._stall, self._ending = -_START, False
+            if self._attempt(groups, stop, may_retry):
+                break
+
+    def _attempt(
+        self, groups: Sequence[Sequence[NodeSpec]], stop: Callable[[], bool], may_retry: bool
+    ) -> bool:
         processes: list[_Process] = []
         try:
             for group in groups:
@@ -90,6 +102,8 @@ class Runner:
                 self._listen()
                 self._check_for_hangs()
                 self._check_for_stall()
+                if may_retry and self._is_lost(sum(map(len, groups))):
+                    return False
             self._ending = True
             for process in processes:
                 process.tell("stop")
@@ -103,6 +117,15 @@ class Runner:
             deadline = time.monotonic() + _GRACE
             for process in processes:
                 process.end(deadline)
+        return True
+
+    def _is_lost(self, nodes: int) -> bool:
+        if self._moved or len(self.reports) < nodes:
+            return False
+        waits = sum(len(report.waiting_for) for report in self.reports.values())
+        if waits != self._waits:
+            self._waits, self._waits_since = waits, self._stall
+        return self._stall - self._waits_since > _LOST
 
     def _listen(self) -> None:
         began = time.monotonic()
@@ -129,7 +152,7 @@ class Runner:
         for report in message:
             self.reports[report.node] = report
             for frame in report.frames:
-                self._stall = 0
+                self._stall, self._moved = 0, True
                 self._watch(frame)
 
     def _check_for_hangs(self) -> None:

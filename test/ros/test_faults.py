@@ -3,6 +3,7 @@
 import re
 import signal
 
+import pytest
 from helpers import highway
 from nav_msgs.msg import Odometry
 
@@ -10,6 +11,7 @@ from cacc_ros.msg import Status
 from cacc_ros.nodes.graph import platoon_graph
 
 
+@pytest.mark.realtime
 def test_the_platoon_outlives_its_relay_a_radar_and_a_predecessor(probe, start_alone):
     scenario = highway(
         "followers=2 duration=600 leader.profile=ramp leader.initial_speed=6 leader.speed=6 "

@@ -40,6 +40,7 @@ def test_a_launched_platoon_drives_as_simulated_and_ends_by_itself(launch):
     assert run.returncode == 0
 
 
+@pytest.mark.realtime
 def test_a_launched_platoon_can_follow_the_wall_clock(launch):
     run = launch("platoon.launch.py", "followers:=1", "realtime:=true", "set:=duration=4")
     assert "finished: smallest gap 2.000 m" in run.communicate(timeout=180)[0]

@@ -75,6 +75,7 @@ def drop(hosts, percent):
     return [int(it) for it in counted]
 
 
+@pytest.mark.realtime
 def test_gaps_hold_through_loss_and_an_outage(hosts, start, start_alone, monkeypatch):
     # These namespaces lead nowhere. Shared memory would bypass the filter.
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")

@@ -96,6 +96,7 @@ def test_five_followers_drive_the_start_of_the_highway_cycle(field_data):
     assert max(result["l2_ratios"]) <= 1
 
 
+@pytest.mark.realtime
 def test_three_cars_in_real_time_publish_at_100_hz_and_keep_their_gaps(network, probe, start):
     network.close()  # for the run to take
     arrivals = [[], [], []]

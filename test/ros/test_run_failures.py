@@ -96,3 +96,19 @@ def test_nothing_moves_while_a_peer_is_missing(network, monkeypatch, realtime):
     with pytest.raises(RunError, match=r"/plant waits for .*/vehicle_2/vehicle"):
         runner.Runner(network, frames.append).run([graph[:-1]], stop=lambda: False)
     assert frames == []
+
+
+def test_a_start_at_which_a_peer_is_never_found_is_tried_again(network, monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(f"""
+from pathlib import Path
+from cacc_ros.nodes.base import PlatoonNode
+if not (tried := Path("{tmp_path}/tried")).exists():
+    tried.touch()
+    PlatoonNode.missing = lambda node: ["a peer"]
+""")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setattr(runner, "_LOST", 1)
+    frames, graph = [], platoon_graph(paper("followers=1 duration=1"))
+    runner.Runner(network, frames.append).run([graph], stop=lambda: False)
+    assert (tmp_path / "tried").exists()
+    assert len(frames) == 100

@@ -16,6 +16,8 @@ from std_srvs.srv import SetBool
 
 from cacc_ros.msg import Beacon, RadarTarget, Status, Throttle
 
+pytestmark = pytest.mark.realtime
+
 
 class Car:
     """Reports a steady 10 m/s at 50 Hz, each sensor with a stamp of its own."""

@@ -1,0 +1,48 @@
+"""The manual agrees with the code."""
+
+import re
+import runpy
+
+import pytest
+from helpers import ROOT, highway, summary
+
+from cacc_ros.control.follower import LAWS
+from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
+from cacc_ros.scenario import Scenario
+from cacc_ros.settings import declarations
+
+
+def block(page, language):
+    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)[1]
+
+
+def test_the_reference_of_settings_is_up_to_date():
+    page = runpy.run_path(str(ROOT / "docs/settings.py"))["page"]()
+    assert page == (ROOT / "docs/settings.md").read_text("utf-8")
+
+
+def test_the_example_scenario_runs(tmp_path):
+    (tmp_path / "mine.yaml").write_text(block("scenarios.md", "yaml"))
+    assert summary(load_scenario(tmp_path / "mine.yaml", ["duration=10"])).min_gap > 1.5
+
+
+def test_the_example_law_follows(monkeypatch):
+    code, names = block("development.md", "python"), {}
+    exec(code, names)
+    assert len(code.splitlines()) < 30
+    assert declarations(Scenario)["controller.type"].choices == tuple(LAWS)
+    monkeypatch.setitem(LAWS, "ploeg", names["Proportional"])
+    result = summary(highway("followers=2 duration=25 controller.type=ploeg"))
+    assert result.peak_commands[2] > 1
+    assert result.max_spacing_error < 1.5
+
+
+@pytest.mark.parametrize("name", shipped_scenarios())
+def test_every_shipped_scenario_is_listed(name):
+    assert f"`{name}`" in (ROOT / "docs/scenarios.md").read_text("utf-8")
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
