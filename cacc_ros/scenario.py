@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cacc_ros.errors import InputError
+from cacc_ros.hardware import Drive, Sensing
 from cacc_ros.settings import Spans, declarations, plain, setting, unknown_key, updated, values
 
 
@@ -38,6 +39,12 @@ class Plant:
     )
     drag: float = setting(
         0.0, "Deceleration per speed squared; about 0.0003 for a car", "1/m", within=(0, 1)
+    )
+    min_speed: float = setting(
+        0.0, "With a speed input: the motor lets go below this", "m/s", within=(0, 10)
+    )
+    speed_step: float = setting(
+        0.0, "With a speed input: it is rounded down to a multiple of this", "m/s", within=(0, 10)
     )
     initial_speed: float | None = setting(
         None, "Unset: the leader's first speed", "m/s", within=(0, 100)
@@ -133,12 +140,17 @@ class Sensors:
     radar_rate: float = setting(
         20.0, "Radar samples per second, at most one a step", "Hz", within=(1, 1000)
     )
+    odom_rate: float = setting(1000.0, "Likewise for odometry", "Hz", within=(1, 1000))
+    imu_rate: float = setting(1000.0, "Likewise for the IMU", "Hz", within=(1, 1000))
     range_noise: float = setting(0.1, "Noise on the range", "m", within=(0, 10))
     range_rate_noise: float = setting(0.1, "Noise on the range rate", "m/s", within=(0, 10))
     speed_noise: float = setting(0.05, "Noise on the car's own speed", "m/s", within=(0, 10))
     accel_noise: float = setting(0.02, "Noise on its own acceleration", "m/s²", within=(0, 10))
     accel_bias: float = setting(0.0, "Offset of the simulated IMU", "m/s²", within=(-10, 10))
-    radar_range: float = setting(200.0, "Reach of the simulated radar", "m", within=(0.1, 10_000))
+    min_speed: float = setting(0.0, "Simulated odometry reads 0 below this", "m/s", within=(0, 10))
+    radar_range: float = setting(
+        200.0, "A car further ahead is not seen", "m", within=(0.1, 10_000)
+    )
     range_rate: bool = setting(True, "Whether the simulated radar measures the range rate")
 
 
@@ -175,11 +187,13 @@ class Leader:
     """What vehicle 0 does."""
 
     profile: str = setting(
-        "ramp", "The shape of its speed", choices=("ramp", "pulse", "sine", "stop_and_go")
+        "ramp",
+        "The shape of its speed",
+        choices=("ramp", "pulse", "sine", "stop_and_go", "test_drive"),
     )
     speed: float = setting(
         17.0,
-        "Where `ramp` ends, where `pulse` and `sine` start, and the top of `stop_and_go`",
+        "Where `ramp` ends, where `pulse` and `sine` start, and the top of the others",
         "m/s",
         within=(0, 100),
     )
@@ -191,7 +205,9 @@ class Leader:
     dwell: float = setting(
         5.0, "Time that `stop_and_go` stays at speed, and at rest", "s", within=(0, 3600)
     )
-    cycles: int = setting(2, "Repeats of `sine` and `stop_and_go`", within=(1, 10_000))
+    cycles: int = setting(
+        2, "Repeats of `sine`, `stop_and_go` and `test_drive`", within=(1, 10_000)
+    )
     file: Path | None = setting(None, "A CSV of time and speed, used in place of the profile")
     column: str | None = setting(None, "The name of the speed column, if the file has several")
 
@@ -215,6 +231,8 @@ class Scenario:
     link: Link = Link()
     leader: Leader = Leader()
     faults: Faults = Faults()
+    sensing: Sensing = Sensing()
+    drive: Drive = Drive()
     # Single cars' own values: (car, key, value), from keys such as cars.3.vehicle.lag.
     cars: tuple[tuple[int, str, Any], ...] = ()
 
@@ -224,7 +242,9 @@ class Scenario:
         for full_key, value in changes.items():
             if full_key.split(".")[0] == "cars":
                 car, key = _split_car_key(full_key)
-                own[car, key] = declarations(self)[key].check(full_key, value)
+                own[car, key] = (
+                    None if value is None else declarations(self)[key].check(full_key, value)
+                )
         common = {key: value for key, value in changes.items() if key.split(".")[0] != "cars"}
         cars = tuple((*place, own[place]) for place in sorted(own) if own[place] is not None)
         return replace(updated(self, common), cars=cars)
@@ -266,8 +286,8 @@ class Scenario:
 CAR_KEYS = tuple(
     key
     for key in declarations(Scenario)
-    if key.startswith(("vehicle.", "plant.", "controller.", "faults."))
-    != (key == "controller.rate")
+    if key.startswith(("vehicle.", "plant.", "controller.", "faults.", "sensing.", "drive."))
+    != (key in ("controller.rate", "sensing.source", "drive.output"))
     or key.endswith(("_noise", "_bias"))
 )
 

@@ -42,7 +42,7 @@ def page() -> str:
     ):
         section = getattr(Scenario(), name, Scenario)
         parts.append(table(name or "Top level", section.__doc__ or "", list(settings)))
-    about = "ROS parameters only. `plant` and `relay` take the first two."
+    about = "ROS parameters only. `plant` and `relay` take the first two, the adapters three."
     parts.append(table("Node options", about, list(declarations(VehicleOptions).items())))
     return "\n".join(parts)
 

@@ -1,20 +1,15 @@
 """A whole simulated platoon: ros2 launch cacc_ros platoon.launch.py followers:=3"""
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import OpaqueFunction
 
-from cacc_ros.nodes.launching import flag, platoon_actions, scenario_arguments
+from cacc_ros.nodes.launching import flag, platoon_actions, platoon_arguments
 
 
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            *scenario_arguments("paper", "A YAML file, or a shipped scenario"),
-            DeclareLaunchArgument(
-                "followers",
-                default_value="",
-                description="Cars behind the leader; by default the scenario's number",
-            ),
+            *platoon_arguments("paper"),
             flag("realtime", "Follow the wall clock, and not lockstep"),
             OpaqueFunction(function=platoon_actions),
         ]

@@ -40,3 +40,9 @@ def test_without_a_link_the_estimate_lets_dcacc_follow_closer_than_acc():
 def test_radar_only_laws_ignore_the_link(law):
     changes = f"followers=2 duration=8 controller.type={law} link.loss="
     assert summary(paper(f"{changes}0")).l2_ratios == summary(paper(f"{changes}1")).l2_ratios
+
+
+@pytest.mark.parametrize(("law", "headway"), [("dcacc", 1.3), ("dcacc", 4), ("predictive", 2)])
+def test_exact_sensors_do_not_mistake_a_slow_start_for_a_stop(law, headway):
+    changes = f"controller.type={law} controller.headway={headway} link.loss=1 duration=30"
+    assert summary(paper(changes)).max_spacing_error < 0.5

@@ -8,16 +8,19 @@ from xml.etree import ElementTree
 import pytest
 from helpers import ROOT
 
-SHARED = {"arrays", "errors", "scenario", "settings"}
+SHARED = {"arrays", "errors", "hardware", "scenario", "settings"}
 MAY_USE = {
     "control": set(),
     "sim": {"control"},
     "files": {"control", "sim"},
     "analysis": {"control", "sim"},
-    "nodes": {"control", "sim", "files", "msg"},
-    "cli": {"control", "sim", "files", "analysis", "nodes"},
+    "gazebo": {"control", "sim"},
+    "nodes": {"control", "sim", "files", "gazebo", "msg"},
+    "cli": {"control", "sim", "files", "analysis", "gazebo", "nodes"},
 }
 APT = {"matplotlib", "numpy", "scipy", "tqdm", "yaml"}
+# Imported only when asked for, with a message if they are missing.
+OPTIONAL = {"ackermann_msgs", "rosbags"}
 
 
 def imports(layer):
@@ -37,7 +40,7 @@ def libraries(layer):
 def test_imports_point_one_way(layer):
     ours = {name[1] for name in imports(layer) if name[0] == "cacc_ros"}
     assert ours <= {layer} | SHARED | MAY_USE[layer]
-    assert layer == "nodes" or libraries(layer) <= APT
+    assert layer == "nodes" or libraries(layer) <= APT | OPTIONAL
 
 
 def test_control_reads_no_file_and_no_clock():
@@ -55,7 +58,7 @@ def test_package_xml_lists_what_is_imported():
     package = ElementTree.parse(ROOT / "package.xml")
     listed = {it.text for tag in ("depend", "exec_depend") for it in package.findall(tag)}
     imported = set().union(*map(libraries, MAY_USE))
-    keys = {f"python3-{name}" if name in APT else name for name in imported}
+    keys = {f"python3-{name}" if name in APT else name for name in imported - OPTIONAL}
     assert keys | {"rosidl_default_runtime"} == listed
 
 

@@ -51,13 +51,16 @@ def shell(tmp_path_factory):
 def assert_works(shell, setup, prefix):
     result = json.loads(shell(f"{setup}\ncacc {JOB}"))
     assert (result["complete"], result["string_stable_fraction"]) == (True, 1)
-    for node in ("vehicle", "plant", "relay"):
+    for node in ("vehicle", "plant", "relay", "sensing", "drive"):
         refusal = shell(f"""
             {setup}
             export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
             {prefix}/lib/cacc_ros/{node} --ros-args -p link.loss:=7 2>&1 || true
         """)
         assert f"{node}: link.loss must be" in refusal
+    said = shell(f"{setup}\nXDG_CACHE_HOME=$PWD/none cacc run f1tenth --plant gazebo 2>&1 || true")
+    assert "cacc gazebo setup" in said or "String stable" in said
+    shell(f"find {prefix} -path '*cacc_ros/gazebo/bridge.cpp' | grep .")
     shell(
         f"cd {prefix}/share; ls cacc_ros/launch/platoon.launch.py ament_index/*/packages/cacc_ros"
     )
@@ -89,9 +92,17 @@ def test_colcon_builds_it(shell):
         {activate}
         pip uninstall -y cacc_ros
         pip install colcon-ros colcon-bash colcon-recursive-crawl {shlex.join(needs)}
-        colcon build --base-paths src
+        colcon build --base-paths src src/cacc_ros/test/packages/ackermann_msgs
     """)
-    assert_works(shell, f"{activate}; source install/setup.bash", "install/cacc_ros")
+    sourced = f"{activate}; source install/setup.bash"
+    assert_works(shell, sourced, "install/cacc_ros")
+    # Only here is there a compiler for messages, so this is where the Ackermann output is tested.
+    tested = shell(f"""
+        {sourced}
+        pip install psutil pytest pytest-xdist
+        pytest -n0 src/cacc_ros/test/ros/test_drive_node.py -k ackermann_output
+    """)
+    assert "1 passed" in tested
 
 
 def test_where_no_ros_wheels_exist_it_installs_as_pure_python(shell):

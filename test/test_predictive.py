@@ -88,7 +88,7 @@ def test_the_error_settles_on_a_slope_with_drag_and_a_biased_imu(slope):
     ],
 )
 def test_cars_that_are_not_their_model(changes):
-    result = summary(highway(f"followers=3 duration=45 {changes}"), 5)
+    result = summary(highway(f"followers=3 {changes}"), 5)
     assert result.collisions == 0
     assert result.max_spacing_error < 1
 

@@ -7,8 +7,10 @@ from cacc_ros.analysis.summary import Tally, summarise
 from cacc_ros.cli import console
 from cacc_ros.cli.job import Job
 from cacc_ros.errors import RunError
+from cacc_ros.gazebo.installation import Installation
+from cacc_ros.gazebo.world import adapted
 from cacc_ros.nodes.environment import PrivateNetwork, check_installation
-from cacc_ros.nodes.graph import platoon_graph
+from cacc_ros.nodes.graph import gazebo_graph, platoon_graph
 from cacc_ros.nodes.runner import Runner
 from cacc_ros.sim.plant import Frame
 
@@ -17,7 +19,11 @@ def main(arguments: Namespace) -> None:
     """Run the scenario as ROS 2 nodes."""
     job = Job(arguments)
     check_installation()
-    graph = platoon_graph(job.scenario, arguments.realtime)
+    if arguments.plant == "gazebo":
+        graph = gazebo_graph(adapted(job.experiment), paced=arguments.realtime)
+        Installation().plugin()
+    else:
+        graph = platoon_graph(job.scenario, arguments.realtime)
     groups = [[node] for node in graph] if arguments.processes else [graph]
     tally = Tally(job.scenario.followers, runs=1)
 

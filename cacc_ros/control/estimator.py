@@ -112,10 +112,16 @@ class AheadFilter:
         """Take the step that `own` has just taken."""
         self.doubt.level = np.maximum(self.doubt.level, own.doubt.level)
         self.kalman.state[SPEED] += own_speed_before
+        before = self.kalman.state[SPEED]
         self.kalman.predict(self._A, self._Q * self.doubt.advance())
-        state = self.kalman.state
+        state, covariance = self.kalman.state, self.kalman.covariance
         if (held := _hold_at_rest(state)) is not None:
             state[COMMAND, held] = -state[OFFSET, held]
+            # A car that surely moved may not have stopped. Too sure of it, the filter would explain
+            # each step's motion by ever harder braking.
+            unsure = held * (before**2 > 25 * covariance[SPEED, SPEED]) * before**2
+            covariance[SPEED, SPEED] += unsure
+            covariance[GAP, GAP] += unsure * self._dt**2
         state[:2] -= own.kalman.state[:2]
 
     def correct(self, gap: Array | None, range_rate: Array | None) -> None:

@@ -12,7 +12,7 @@ from cacc_ros.control.signals import Measurement
 from cacc_ros.scenario import Scenario
 
 _TOLERANCE = 0.1  # m/s
-_NEAR = 5.0  # m/s
+_STOPPED, _NEAR = 1e-6, 5.0  # m/s
 _SMOOTHING = 0.3  # s
 
 
@@ -26,7 +26,7 @@ class Leader(Driver):
     def __init__(self, scenario: Scenario, profile: Profile, cars: int = 1) -> None:
         super().__init__(scenario, cars)
         self._profile = profile
-        self._steps = 0
+        self._steps, self._has_moved = 0, False
         self._first_speed = self._commanded_speed = profile.speed_at(0)
         self._model_acceleration = 0.0
         self._model_gain_in_speed = History(self.applied.length, 1)
@@ -46,7 +46,13 @@ class Leader(Driver):
             self._error = expected - speed
 
     def _demand(self) -> Array:
-        return self._feedforward() + self._feedback()
+        demand, creep = self._feedforward() + self._feedback(), self.scenario.controller.creep_speed
+        stopped = self._commanded_speed < _STOPPED
+        self._has_moved |= not stopped
+        if creep and stopped and self._has_moved:
+            slow = self.supervisor.senses.smooth_speed < creep
+            return np.minimum(demand, slow * -self.supervisor.standstill.brake())
+        return demand
 
     def _feedforward(self) -> float:
         dt, vehicle = self.scenario.dt, self.scenario.vehicle
@@ -70,4 +76,6 @@ class Leader(Driver):
             # Only near the profile's speed, so that a late start or a stop does not wind it up.
             near = (abs(error) < _NEAR) & (self.supervisor.mode == Mode.CRUISING)
             self._integral += near * np.clip(error, -1, 1) * (dt * self._gain / 4)
+            if self._commanded_speed < _STOPPED:  # or what it learnt while braking would move it on
+                self._integral, error = np.minimum(self._integral, 0), np.minimum(error, 0)
         return self._gain * (error + self._integral)

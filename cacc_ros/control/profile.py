@@ -69,6 +69,12 @@ def built_in_profile(leader: Leader) -> Profile:
                     f"takes off more than leader.speed {speed:g} m/s"
                 )
             legs = [(leader.width, lowest), (leader.width, speed)]
+        case "test_drive":
+            # Reversals of several lengths, since lag and delay show only where the command turns.
+            shares = np.array([0, 1, 0.4, 0.7, 0.4, 1, 0.7, 1, 0.3, 0.8, 0.4, 0.9, 0.6, 1, 0])
+            first, times = 0, abs(np.diff(shares)) * speed / accel
+            legs = list(zip(times.tolist(), (shares[1:] * speed).tolist(), strict=True))
+            legs *= leader.cycles
         case _:
             first, change = 0, speed / accel
             cycle = [(change, speed), (leader.dwell, speed), (change, 0), (leader.dwell, 0)]

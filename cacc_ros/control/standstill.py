@@ -30,8 +30,10 @@ class Standstill:
         near = tracker.state[GAP] < np.where(self.holding, _FAR, _NEAR) * self._standstill
         blocked = tracker.sees_car & near & (tracker.state[SPEED] < moving) & (nu < creep / 2)
         self.holding = slow & (blocked | (cruise_speed < creep))
+        return np.where(self.holding, -self.brake(), wish)
 
-        # Little more than the road asks for, since the command's energy is what runs are judged by.
+    def brake(self) -> Array:
+        """Little more than the road asks for, since runs are judged by their commands' energy."""
+        senses, creep = self._senses, self._creep
         rolling = np.maximum(senses.smooth_speed - creep / 10, 0)
-        brake = 1.2 * abs(senses.resistance) + creep / 10 + rolling / _STOPPING
-        return np.where(self.holding, -brake, wish)
+        return 1.2 * abs(senses.resistance) + creep / 10 + rolling / _STOPPING

@@ -50,8 +50,7 @@ class ResultFolder:
 
     def write(self, name: str, content: bytes) -> None:
         """Write a whole file."""
-        self._unfinished(name).write_bytes(content)
-        self._unfinished(name).replace(self.path / name)
+        _write_whole(self.path / name, content)
 
     def finish(self, summary: Mapping[str, Any] | None) -> None:
         """Close the trajectories, and write the summary if there is one."""
@@ -74,3 +73,21 @@ class ResultFolder:
         for file in earlier:
             file.rename(place / file.name)
         return place
+
+
+def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write files into `folder`, or raise `InputError` if one of them is there already."""
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise InputError(f"{folder / taken[0]} exists; remove it, or choose another --out")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            _write_whole(folder / name, content)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    unfinished = path.with_name(f"{path.name}.partial")
+    unfinished.write_bytes(content)
+    unfinished.replace(path)

@@ -10,7 +10,7 @@ from cacc_ros.files.table import Table, read_table
 from cacc_ros.scenario import Leader
 from cacc_ros.settings import declarations
 
-_SPEED_UNITS = {r"km.?h|kph": 1 / 3.6, r"mph|mi.?h": 0.44704, r"mps|m.s\b": 1.0}
+SPEED_UNITS = {r"km.?h|kph": 1 / 3.6, r"mph|mi.?h": 0.44704, r"mps|m.s\b": 1.0}
 _TOP_SPEED = declarations(Leader)["speed"].within[1]
 
 
@@ -24,7 +24,7 @@ def read_speed_trace(path: Path, column: str | None = None) -> SpeedTrace:
     table = read_table(path, "leader.file")
     time_column = next(iter(table.find(r"time|secs|^t\b")), 0)
     speed_column = _speed_column(table, column, time_column)
-    times, speeds = table.seconds(time_column), table.numbers(speed_column, _SPEED_UNITS)
+    times, speeds = table.seconds(time_column), table.numbers(speed_column, SPEED_UNITS)
 
     if len(times) < 2:
         raise table.error("a speed trace needs at least two rows")
@@ -43,7 +43,7 @@ def _speed_column(table: Table, name: str | None, time_column: int) -> int:
         if not (named := table.find(f"^{re.escape(name)}$")):
             raise table.error(f"leader.column {name} is not in its header ({headings or 'none'})")
         return named[0]
-    likely = table.find("|".join([r"speed|veloc|^v\b", *_SPEED_UNITS]))
+    likely = table.find("|".join([r"speed|veloc|^v\b", *SPEED_UNITS]))
     if len(likely) == 1:
         return likely[0]
     width = len([cell for cell in table.rows[0][1] if cell])

@@ -5,8 +5,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,10 @@ class Table:
     def seconds(self, column: int) -> Array:
         """A column of times, which may be clock readings, in s."""
         return self.numbers(column, _TIME_UNITS)
+
+    def only(self, rows: Mask) -> "Table":
+        """The same table with fewer rows."""
+        return replace(self, rows=list(compress(self.rows, rows)))
 
     def refuse(self, rows: Mask, problem: str) -> None:
         """Raise `InputError` for the first of `rows` that is set, if any is."""

@@ -1,19 +1,21 @@
-"""What the three nodes share: their settings, quality of service, and the roll call."""
+"""What the nodes share: their settings, quality of service, and the roll call."""
 
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
 
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
+from cacc_ros.errors import InputError
 from cacc_ros.nodes.clock import StepClock
-from cacc_ros.nodes.graph import SimulationOptions
+from cacc_ros.nodes.graph import CarOptions, SimulationOptions
 from cacc_ros.nodes.parameters import declare, given
 from cacc_ros.nodes.report import Report
 from cacc_ros.scenario import Scenario
-from cacc_ros.settings import updated
+from cacc_ros.settings import updated, values
 
 ROLL_CALL = "/simulation/roll_call"
 SENSED = "/simulation/sensed"  # plant to relay: a step's samples are out
@@ -47,6 +49,7 @@ class PlatoonNode(Node, Generic[Options]):
         declare(self, self.scenario, live)
         declare(self, self.options, live)
         self.step_clock = StepClock(self, self.scenario.controller.rate)
+        self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)  # simulated time may pause
         self.finished = False
         self._complaints: dict[str, float] = {}
         self._peers: dict[str, Callable[[], int]] = {}
@@ -85,7 +88,7 @@ class PlatoonNode(Node, Generic[Options]):
                 timer.cancel()
                 action()
 
-        timer = self.create_timer(0.05, poll)
+        timer = self.create_timer(0.05, poll, clock=self.steady_clock)
 
     def missing(self) -> list[str]:
         """The peers that have not been found yet."""
@@ -105,3 +108,22 @@ class PlatoonNode(Node, Generic[Options]):
     def report(self) -> Report:
         """For the process that runs this node."""
         return Report(self.get_fully_qualified_name(), self.missing())
+
+
+class CarNode(PlatoonNode[CarOptions]):
+    """An adapter, whose `scenario` is that of its own car."""
+
+    def __init__(self, name: str, **node_arguments: Any) -> None:
+        super().__init__(name, CarOptions(), {}, **node_arguments)
+        index = -1 if self.options.index is None else self.options.index
+        self.length_ahead = self.scenario.car(index - 1).vehicle.length
+        self.scenario = self.scenario.car(index)
+
+
+def checked_topic(node: Node, scenario: Scenario, key: str) -> str:
+    """The full name of the topic that a setting names."""
+    name = values(scenario)[key]
+    try:
+        return node.resolve_topic_name(name)
+    except RuntimeError:
+        raise InputError(f"{key} must be the name of a ROS topic, not {name!r}") from None

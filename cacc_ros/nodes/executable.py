@@ -1,4 +1,4 @@
-"""The executables `vehicle`, `plant` and `relay`: one node in a process of its own."""
+"""The executables under lib/cacc_ros: one node in a process of its own."""
 
 import os
 import signal
@@ -32,8 +32,8 @@ def _run(name: str, stop: threading.Event) -> None:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
-    from cacc_ros.nodes.plant import PlantNode
     from cacc_ros.nodes.spinning import NODES, spin
+    from cacc_ros.nodes.world import WorldNode
 
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -46,7 +46,7 @@ def _run(name: str, stop: threading.Event) -> None:
             finished = node.report().finished
             if finished or (stop.is_set() and (node.wind_down() or next(patience, None) is None)):
                 break
-    if isinstance(node, PlantNode):
+    if isinstance(node, WorldNode):
         node.get_logger().info(f"{'finished' if finished else 'stopped'}: {node.outcome()}")
     node.destroy_node()
     rclpy.shutdown()

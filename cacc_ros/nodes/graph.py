@@ -16,12 +16,25 @@ class SimulationOptions:
 
 
 @dataclass(frozen=True)
-class VehicleOptions(SimulationOptions):
-    """Further parameters of `vehicle`."""
+class GazeboOptions(SimulationOptions):
+    """Further parameters of the bridge to Gazebo Classic."""
+
+    paced: bool = setting(False, "Run no faster than the wall clock")
+
+
+@dataclass(frozen=True)
+class CarOptions(SimulationOptions):
+    """Further parameters of the nodes on a car."""
 
     index: int | None = setting(
         None, "Place in the platoon; 0 is the leader. Unset: any follower", within=(0, 10_000)
     )
+
+
+@dataclass(frozen=True)
+class VehicleOptions(CarOptions):
+    """Further parameters of `vehicle`."""
+
     predecessor: int | None = setting(
         None,
         "The `index` whose beacons are taken; -1 is any. Unset: the one before its own",
@@ -63,11 +76,30 @@ def platoon_graph(scenario: Scenario, realtime: bool = False) -> list[NodeSpec]:
     ]
 
 
-def car_node(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> NodeSpec:
-    """One car on its own. Unless `relayed`, it listens to its predecessor directly."""
+def gazebo_graph(scenario: Scenario, paced: bool = False, classic: bool = True) -> list[NodeSpec]:
+    """A platoon in Gazebo, for a scenario that is `adapted`. Current Gazebo has its own bridge."""
+    common = _parameters(scenario) | {"roll_call": classic}
+    nodes = [NodeSpec("relay", "/", dict(common))]
+    for index in range(scenario.followers + 1):
+        nodes += car_nodes(scenario, index, engaged=True, relayed=True)
+    for node in nodes:
+        node.parameters.update(use_sim_time=True, roll_call=classic)
+    return [NodeSpec("gazebo", "/", common | {"paced": paced})] * classic + nodes
+
+
+def car_nodes(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> list[NodeSpec]:
+    """One car, and its adapters. Unless `relayed`, it listens to its predecessor directly."""
     direct = [] if relayed or index == 0 else [("v2v/in", f"{namespace(index - 1)}/v2v/out")]
-    parameters = _parameters(scenario) | {"index": index, "engaged": engaged}
-    return NodeSpec("vehicle", namespace(index), parameters, direct)
+    parameters = _parameters(scenario) | {"index": index}
+    adapters = {"sensing": scenario.sensing.source, "drive": scenario.drive.output}
+    return [
+        NodeSpec("vehicle", namespace(index), parameters | {"engaged": engaged}, direct),
+        *(
+            NodeSpec(adapter, namespace(index), dict(parameters))
+            for adapter, kind in adapters.items()
+            if kind != "none"
+        ),
+    ]
 
 
 def _parameters(scenario: Scenario) -> dict[str, Any]:

@@ -11,10 +11,10 @@ from sensor_msgs.msg import Imu
 
 from cacc_ros.control.alignment import Aligner
 from cacc_ros.control.signals import Delivery
+from cacc_ros.files.cdr import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
 from cacc_ros.msg import Beacon, RadarTarget
 from cacc_ros.nodes.base import PlatoonNode
 from cacc_ros.nodes.beacons import read_beacon
-from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
 
 _ONLY_CAR = np.array([0])
 _MAX_LEAD = 0.5  # s by which a stamp may be ahead of the node's clock

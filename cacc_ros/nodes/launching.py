@@ -1,27 +1,38 @@
 """The node graph as `launch_ros` actions, for the files in launch/."""
 
+import os
 import shlex
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from launch import LaunchContext
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    IncludeLaunchDescription,
     LogInfo,
     OpaqueFunction,
     RegisterEventHandler,
+    SetEnvironmentVariable,
     Shutdown,
+    UnsetEnvironmentVariable,
 )
 from launch.event_handlers import OnShutdown
+from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from cacc_ros.control.review import review
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.gazebo.world import adapted, bridge_config, world_sdf
 from cacc_ros.nodes.environment import PrivateNetwork
-from cacc_ros.nodes.graph import NodeSpec, VehicleOptions, car_node, platoon_graph
+from cacc_ros.nodes.graph import NodeSpec, VehicleOptions, car_nodes, gazebo_graph, platoon_graph
 from cacc_ros.scenario import Scenario
 from cacc_ros.settings import declarations
+from cacc_ros.sim.experiment import Experiment
 
 
 def scenario_arguments(default: str, meaning: str) -> list[Any]:
@@ -42,35 +53,103 @@ def flag(name: str, description: str) -> Any:
     )
 
 
-def platoon_actions(context: LaunchContext) -> list[Any]:
-    """A simulated platoon on a network of its own. It ends when any of its nodes does."""
-    followers = context.launch_configurations["followers"]
-    scenario = _scenario(context, [f"followers={followers}"] if followers else [])
-    prepare(scenario)  # a bad file is refused here, and not by every node
-    warnings = [LogInfo(msg=f"warning: {warning}") for warning in review(scenario)]
-    network = PrivateNetwork()
-    release = OpaqueFunction(function=lambda _: network.close())
+def platoon_arguments(default: str) -> list[Any]:
+    """The launch arguments of a simulated platoon."""
     return [
-        *warnings,
-        LogInfo(msg=f"Simulating with ROS_DOMAIN_ID={network.domain}"),
-        RegisterEventHandler(OnShutdown(on_shutdown=[release])),
-        *(
-            _node(spec, env=network.environment(), on_exit=_end_with(spec))
-            for spec in platoon_graph(scenario, _is_set(context, "realtime"))
+        *scenario_arguments(default, "A YAML file, or a shipped scenario"),
+        DeclareLaunchArgument(
+            "followers",
+            default_value="",
+            description="Cars behind the leader; by default the scenario's number",
         ),
     ]
 
 
-def car_actions(context: LaunchContext) -> list[Any]:
-    """One car's node, on the user's network."""
-    index = declarations(VehicleOptions)["index"].check(
-        "index", context.launch_configurations["index"]
+def platoon_actions(context: LaunchContext) -> list[Any]:
+    """A simulated platoon on a network of its own. It ends when any of its nodes does."""
+    scenario = _experiment(context).scenario
+    return _simulation(scenario, platoon_graph(scenario, _is_set(context, "realtime")))
+
+
+def gazebo_actions(context: LaunchContext) -> list[Any]:
+    """The same in current Gazebo, with ros_gz_sim and ros_gz_bridge."""
+    scenario = adapted(_experiment(context))
+    simulator = Path(get_package_share_directory("ros_gz_sim"), "launch/gz_sim.launch.py")
+    folder = tempfile.TemporaryDirectory(prefix="cacc_gazebo_")
+    world, topics = Path(folder.name, "platoon.sdf"), Path(folder.name, "bridge.yaml")
+    world.write_text(world_sdf(scenario, classic=False))
+    topics.write_text(bridge_config(scenario))
+    flags = "-r -s --headless-rendering" if _is_set(context, "headless") else "-r"
+    return [
+        SetEnvironmentVariable("GZ_IP", "127.0.0.1"),
+        SetEnvironmentVariable("GZ_PARTITION", world.parent.name),
+        *_simulation(scenario, gazebo_graph(scenario, classic=False)),
+        IncludeLaunchDescription(
+            PythonLaunchDescriptionSource(str(simulator)),
+            launch_arguments={"gz_args": f"{flags} {world}", "on_exit_shutdown": "true"}.items(),
+        ),
+        Node(
+            package="ros_gz_bridge",
+            executable="parameter_bridge",
+            parameters=[{"config_file": str(topics)}],
+        ),
+        _on_shutdown(folder.cleanup),
+    ]
+
+
+def car_description(scenario: str) -> LaunchDescription:
+    """One car's nodes, on the user's network."""
+    meaning = "A YAML file, or a shipped scenario" + ("" if scenario else "; by default a road car")
+    return LaunchDescription(
+        [
+            *scenario_arguments(scenario, meaning),
+            DeclareLaunchArgument(
+                "index", default_value="1", description="Place in the platoon; 0 is the leader"
+            ),
+            flag("engaged", "Drive at once, without a call to the engage service"),
+            flag("relayed", "Take beacons from v2v/in, and not straight from the car ahead"),
+            flag("use_sim_time", "Follow /clock"),
+            OpaqueFunction(function=_car_actions),
+        ]
     )
-    spec = car_node(
+
+
+def _car_actions(context: LaunchContext) -> list[Any]:
+    asked = context.launch_configurations["index"]
+    index = declarations(VehicleOptions)["index"].check("index", asked)
+    specs = car_nodes(
         _scenario(context, []), index, _is_set(context, "engaged"), _is_set(context, "relayed")
     )
-    spec.parameters["use_sim_time"] = _is_set(context, "use_sim_time")
-    return [_node(spec)]
+    for spec in specs:
+        spec.parameters["use_sim_time"] = _is_set(context, "use_sim_time")
+    return [_node(spec) for spec in specs]
+
+
+def _simulation(scenario: Scenario, graph: list[NodeSpec]) -> list[Any]:
+    """Puts these nodes, and whatever is launched after them, on a network of their own."""
+    warnings = [LogInfo(msg=f"warning: {warning}") for warning in review(scenario)]
+    network = PrivateNetwork()
+    environment = network.environment()
+    return [
+        *warnings,
+        LogInfo(msg=f"Simulating with ROS_DOMAIN_ID={network.domain}"),
+        _on_shutdown(network.close),
+        *(UnsetEnvironmentVariable(key) for key in os.environ.keys() - environment.keys()),
+        *(SetEnvironmentVariable(*item) for item in environment.items() - os.environ.items()),
+        *(_node(spec, on_exit=_end_with(spec)) for spec in graph),
+    ]
+
+
+def _on_shutdown(action: Callable[[], None]) -> Any:
+    return RegisterEventHandler(
+        OnShutdown(on_shutdown=[OpaqueFunction(function=lambda _: action())])
+    )
+
+
+def _experiment(context: LaunchContext) -> Experiment:
+    """A bad file is refused here, and not by every node."""
+    followers = context.launch_configurations["followers"]
+    return prepare(_scenario(context, [f"followers={followers}"] if followers else []))
 
 
 def _scenario(context: LaunchContext, changes: list[str]) -> Scenario:
@@ -100,7 +179,7 @@ def _node(spec: NodeSpec, **options: Any) -> Any:
         executable=spec.executable,
         name=spec.executable,
         namespace=spec.namespace,
-        exec_name=spec.full_name.strip("/").split("/")[0],
+        exec_name=spec.full_name.strip("/").removesuffix("/vehicle").replace("/", "_"),
         parameters=[parameters],
         remappings=spec.remappings,
         output="screen",

@@ -6,26 +6,24 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from rclpy.qos import QoSProfile
-from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String
 
 from cacc_ros.control.supervisor import stopping_deceleration
 from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Step, Throttle
-from cacc_ros.nodes.base import ASSURED, RELIABLE, ROLL_CALL, SENSED, PlatoonNode
+from cacc_ros.nodes.base import RELIABLE, SENSED
 from cacc_ros.nodes.graph import SimulationOptions, namespace, platoon_graph
 from cacc_ros.nodes.report import Report
 from cacc_ros.nodes.sensor_topics import SensorTopics
-from cacc_ros.sim.plant import Frame, Plant, per_car
+from cacc_ros.nodes.world import WorldNode
+from cacc_ros.sim.plant import Plant, per_car
 from cacc_ros.sim.sensors import Sensors
 
 
-class PlantNode(PlatoonNode[SimulationOptions]):
+class PlantNode(WorldNode[SimulationOptions]):
     """Throttle in; radar, IMU, odometry and /clock out, until the scenario is over."""
 
     def __init__(self, **node_arguments: Any) -> None:
-        super().__init__("plant", SimulationOptions(), {}, **node_arguments)
+        super().__init__("plant", SimulationOptions(), **node_arguments)
         experiment = prepare(self.scenario)
         self._last_step = experiment.steps
         self._plant = Plant(self.scenario, experiment.profile.speed_at(0), runs=1)
@@ -43,45 +41,23 @@ class PlantNode(PlatoonNode[SimulationOptions]):
         self._late_commands = 0
         for car in cars:
             self.listen(Throttle, f"{namespace(car)}/throttle", partial(self._on_throttle, car))
-        self._clock_out = self.create_publisher(Clock, "/clock", QoSProfile(depth=1))
         if self.options.lockstep:
             self._cue_out = self.advertise(Step, SENSED, RELIABLE)
-
-        self._frames: deque[Frame] = deque()
-        self._min_gap, self._max_error = math.inf, 0.0
-        self._absent: set[str] = set()
         if self.options.roll_call:
-            self._absent = {node.full_name for node in platoon_graph(self.scenario)} - {"/plant"}
-            self.create_subscription(
-                String, ROLL_CALL, lambda name: self._absent.discard(name.data), ASSURED
-            )
+            self.call_roll(platoon_graph(self.scenario))
         self.when_ready(self._start)
-
-    def missing(self) -> list[str]:
-        return sorted(self._absent) or super().missing()
 
     def report(self) -> Report:
         report = super().report()
-        report.finished, report.late_commands = self.finished, self._late_commands
-        # A frame's command can still change for as long as it is pending.
-        while len(self._frames) > (0 if self._is_settled() else len(self._plant.pending)):
-            frame = self._frames.popleft()
-            self._min_gap = np.fmin.reduce(frame.gap, None, initial=self._min_gap)
-            self._max_error = np.fmax.reduce(
-                abs(frame.spacing_error), None, initial=self._max_error
-            )
-            report.frames.append(frame)
+        report.late_commands = self._late_commands
         if self.options.lockstep and self._started:
             silent = (car for car, inbox in enumerate(self._inboxes) if not inbox)
             report.waiting_for += [f"{namespace(car)}/throttle" for car in silent]
         return report
 
-    def outcome(self) -> str:
-        """One line on the frames reported so far."""
-        return f"smallest gap {self._min_gap:.3f} m, largest spacing error {self._max_error:.3f} m"
-
-    def _is_settled(self) -> bool:
-        return self.finished or self.options.lockstep
+    def unsettled_frames(self) -> int:
+        # A frame's command can still change for as long as it is pending.
+        return 0 if self.finished or self.options.lockstep else len(self._plant.pending)
 
     def _start(self) -> None:
         self._started = True
@@ -139,12 +115,11 @@ class PlantNode(PlatoonNode[SimulationOptions]):
                     -stopping_deceleration(self._cars[car]),
                     math.inf,
                 )
-        self._frames.append(self._plant.advance(self._held.copy(), self._headways[1:]))
+        self.frames.append(self._plant.advance(self._held.copy(), self._headways[1:]))
 
     def _publish(self) -> None:
-        step, clock = self._origin + self._plant.step, Clock()
-        self.step_clock.write(clock.clock, step)
-        self._clock_out.publish(clock)
+        step = self._origin + self._plant.step
+        self.publish_clock(step)
         if samples := self._sensors.sample(self._plant):
             for topics in self._topics:
                 topics.publish(samples, step - self._sensors.delay)

@@ -44,6 +44,8 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         self._forwarded = [0] * (len(cars) + 1)
         self._totals = (0, 0)
 
+        # On the wall clock, cars send in the middle of their step.
+        self._phase = 0 if self.get_parameter("use_sim_time").value else 0.5
         self._step = 0
         self._origin: int | None = None  # the step of the first beacon, from which time counts
         self._owed = 0  # lockstep: beacons of the last step that are still on their way here
@@ -72,8 +74,7 @@ class RelayNode(PlatoonNode[SimulationOptions]):
             link.scenario = self.scenario
 
     def _on_beacon(self, sender: int, beacon: bytes) -> None:
-        # On the clock, cars send in the middle of their step.
-        sent = self._step if self.options.lockstep else self.step_clock.now(phase=0.5)
+        sent = self._step if self.options.lockstep else self.step_clock.now(self._phase)
         if self._origin is None:
             self._origin = sent
         if self._gains[sender] != 1:

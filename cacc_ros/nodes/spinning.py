@@ -1,6 +1,6 @@
 """Making nodes and running their callbacks."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
@@ -8,11 +8,18 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Future
 
+from cacc_ros.nodes.base import PlatoonNode
+from cacc_ros.nodes.drive import DriveNode
+from cacc_ros.nodes.gazebo import GazeboNode
 from cacc_ros.nodes.plant import PlantNode
 from cacc_ros.nodes.relay import RelayNode
+from cacc_ros.nodes.sensing import SensingNode
 from cacc_ros.nodes.vehicle import VehicleNode
 
-NODES: dict[str, type[PlantNode | RelayNode | VehicleNode]] = {
+NODES: dict[str, Callable[..., PlatoonNode[Any]]] = {
+    "drive": DriveNode,
+    "gazebo": GazeboNode,
+    "sensing": SensingNode,
     "plant": PlantNode,
     "relay": RelayNode,
     "vehicle": VehicleNode,

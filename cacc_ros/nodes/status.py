@@ -69,7 +69,7 @@ class StatusTopics:
         supervisor, sensors = driver.supervisor, ["odometry"]
         problems = []
         if isinstance(driver, Follower):
-            sensors += ["radar", "imu"]
+            sensors += ["radar"] + ["imu"] * (self._scenario.sensing.imu_axis != "none")
             inbox, command = driver.inbox, driver.applied.ago(0).item()
             status.guarding = command == supervisor.guard.ceiling.item() < 0
             status.holding = supervisor.standstill.holding.item()

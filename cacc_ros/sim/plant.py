@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cacc_ros.arrays import Array
+from cacc_ros.control.imu import GRAVITY
+from cacc_ros.hardware import SPEED_OUTPUTS
 from cacc_ros.scenario import Scenario
 from cacc_ros.sim.lanes import Lanes
 from cacc_ros.sim.motion import move
-
-_GRAVITY = 9.81
+from cacc_ros.sim.speed_input import SpeedInput
 
 
 class Frame(NamedTuple):
@@ -38,18 +39,21 @@ class Plant:
         self._dt = scenario.dt
         self._lag = per_car(scenario, lambda car: car.plant.lag or car.vehicle.lag)
         self._gain = per_car(scenario, lambda car: car.plant.gain)
+        self._compensation = per_car(scenario, lambda car: car.drive.gain)
         self._drag = per_car(scenario, lambda car: car.plant.drag)
         self._lowest = per_car(scenario, lambda car: -car.vehicle.max_decel)
         self._highest = per_car(scenario, lambda car: car.vehicle.max_accel)
         self._headway = per_car(scenario, lambda car: car.controller.headway)[1:]
         self._standstill = per_car(scenario, lambda car: car.controller.standstill)[1:]
-        self.gravity = _GRAVITY * np.sin(np.arctan(per_car(scenario, lambda car: car.plant.slope)))
+        self.gravity = GRAVITY * np.sin(np.arctan(per_car(scenario, lambda car: car.plant.slope)))
 
         self.step = 0
         self.lanes = Lanes(scenario)
         speeds = per_car(scenario, lambda car: _either(car.plant.initial_speed, speed))
         self.speed: Array = np.repeat(speeds, runs, axis=1)
         self.acceleration: Array = np.zeros_like(self.speed)
+        takes_speed = scenario.drive.output in SPEED_OUTPUTS
+        self._speed_input = SpeedInput(scenario, self.speed) if takes_speed else None
         self._length = per_car(scenario, lambda car: car.vehicle.length)
         gaps = per_car(scenario, lambda car: car.plant.initial_gap or np.nan)[1:]
         gaps = np.where(np.isnan(gaps), self._standstill + self._headway * self.speed[1:], gaps)
@@ -78,11 +82,14 @@ class Plant:
         frame = Frame(self.step * self._dt, *state, commands, gap, error)
 
         acting = np.minimum(np.maximum(self._delayed(commands), self._lowest), self._highest)
-        # Slope and drag act through the same lag, and are held over the step.
-        net = self._gain * acting - self.gravity - self._drag * self.speed**2
-        distance, self.speed, self.acceleration = move(
-            self.speed, self.acceleration, net, self._lag, self._dt
-        )
+        if self._speed_input:
+            motion = self._speed_input.move(self.speed, acting, self._gain, self._lag)
+        else:  # slope and drag act through the same lag, and are held over the step
+            net = (
+                self._gain * acting / self._compensation - self.gravity - self._drag * self.speed**2
+            )
+            motion = move(self.speed, self.acceleration, net, self._lag, self._dt)
+        distance, self.speed, self.acceleration = motion
         self.position = self.position + distance
         self.gap = self.gap + (distance[self.order.ahead] - distance[1:])
         self.step += 1

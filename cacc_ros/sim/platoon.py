@@ -70,8 +70,8 @@ class Platoon:
         samples, age = self._sensors.sample(self._plant), self._sensors.delay
         if samples is None:
             return
-        if samples.speed is not None:
-            self._leader.observe(Measurement(speed=samples.speed[0]), age)
+        speed = None if samples.speed is None else samples.speed[0]
+        self._leader.observe(Measurement(speed=speed), age)
         flat = [it if it is None else it[-self._scenario.followers :].ravel() for it in samples]
         for part, follower in self._groups:
             follower.observe(Measurement(*(it if it is None else it[part] for it in flat)), age)

@@ -20,6 +20,7 @@ class Sensors:
         self.delay = scenario.steps(scenario.sensors.delay)
         self._waiting: deque[Measurement] = deque()
         self._step = 0
+        self._has_imu = scenario.sensing.imu_axis != "none"
 
         self._bias = per_car(scenario, lambda car: car.sensors.accel_bias)
         noises = {
@@ -45,7 +46,7 @@ class Sensors:
     def sample(self, plant: Plant) -> Measurement | None:
         """Call once a step. Returns what was measured `delay` steps ago, shaped like the plant."""
         sensors, order = self._scenario.sensors, plant.order
-        gap = range_rate = None
+        gap = range_rate = speed = acceleration = None
         if self._scenario.due(sensors.radar_rate, self._step):
             seen = order.sees[:, None] & (plant.gap <= sensors.radar_range)
             gap = self._unless_dead(
@@ -54,9 +55,14 @@ class Sensors:
             if sensors.range_rate:
                 closing = plant.speed[order.ahead] - plant.speed[1:]
                 range_rate = self._noisy(Purpose.RANGE_RATE, closing)
-        speed = self._unless_dead("odometry", self._noisy(Purpose.SPEED, plant.speed))
-        felt = plant.acceleration + (plant.gravity + self._bias)
-        acceleration = self._unless_dead("imu", self._noisy(Purpose.ACCELERATION, felt))
+        if self._scenario.due(sensors.odom_rate, self._step):
+            speed = self._noisy(Purpose.SPEED, plant.speed)
+            if sensors.min_speed:
+                speed = speed * (plant.speed >= sensors.min_speed)
+            speed = self._unless_dead("odometry", speed)
+        if self._has_imu and self._scenario.due(sensors.imu_rate, self._step):
+            felt = plant.acceleration + (plant.gravity + self._bias)
+            acceleration = self._unless_dead("imu", self._noisy(Purpose.ACCELERATION, felt))
         self._waiting.append(Measurement(gap, range_rate, speed, acceleration))
         self._step += 1
         return self._waiting.popleft() if len(self._waiting) > self.delay else None

@@ -54,6 +54,15 @@ def test_a_bad_argument_starts_nothing(launch):
     assert run.returncode != 0
 
 
+def test_a_turtlebot_gets_its_adapters(launch, probe):
+    run = launch("turtlebot.launch.py", "index:=2")
+    probe.until(lambda: probe.node.count_publishers("/vehicle_2/car/cmd_vel"))
+    probe.until(lambda: probe.node.count_subscribers("/vehicle_2/car/scan"))
+    probe.until(lambda: probe.node.count_subscribers("/vehicle_2/radar"))
+    run.send_signal(signal.SIGINT)
+    assert run.communicate(timeout=60)[0].count("process has finished cleanly") == 3
+
+
 def test_one_car_is_disengaged_and_listens_to_its_predecessor(launch, probe):
     run = launch("vehicle.launch.py", "index:=3", "set:=controller.headway=1 leader.column=1")
     names = ["controller.headway", "engaged", "leader.column"]

@@ -7,9 +7,9 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 
 from cacc_ros.control.follower import Follower
+from cacc_ros.files.cdr import IMU_ACCELERATION_X, ODOMETRY_SPEED_X, Layout
 from cacc_ros.msg import Beacon
 from cacc_ros.nodes.beacons import write_beacon
-from cacc_ros.nodes.wire import IMU_ACCELERATION_X, ODOMETRY_SPEED_X, Layout
 
 
 @pytest.mark.parametrize("letters", range(10))

@@ -12,7 +12,7 @@ import pytest
 from helpers import highway
 
 from cacc_ros.msg import Status
-from cacc_ros.nodes.graph import car_node, platoon_graph
+from cacc_ros.nodes.graph import car_nodes, platoon_graph
 
 CARS = range(3)
 ADDRESSES = ", ".join(f"10.77.0.{car + 1}" for car in CARS)
@@ -83,7 +83,7 @@ def test_gaps_hold_through_loss_and_an_outage(hosts, start, start_alone, monkeyp
     scenario = highway("followers=2 duration=30 link.rate=50 leader.profile=sine leader.cycles=3")
     watch = start(*hosts[-1].split(), sys.executable, "-c", WATCH)
     for car in CARS:
-        start_alone(car_node(scenario, car, engaged=True, relayed=False), *hosts[car].split())
+        start_alone(car_nodes(scenario, car, engaged=True, relayed=False)[0], *hosts[car].split())
     plant = start_alone(platoon_graph(scenario, realtime=True)[0], *hosts[-1].split())
     statuses = []
 

@@ -52,6 +52,8 @@ def test_nodes_and_batches_give_the_same_trajectories(tmp_path, changes):
         ("cut_in", "followers=3 cars.2.plant.away=[[0,1],[4,9]]"),
         ("leave", "followers=3 cars.2.plant.away=[[1,9]]"),
         ("false_beacons", "followers=2 cars.2.faults.radar=[[1,2]] cars.1.faults.imu=[[0,3]]"),
+        ("f1tenth", "followers=2"),
+        ("turtlebot", "followers=2"),
         ("emergency_stop_no_link", "followers=2 controller.rate=20"),
     ],
 )

@@ -29,3 +29,4 @@ class Layout(NamedTuple):
 IMU_ACCELERATION_X = Layout(strings=1, place=(4 + 9) + (3 + 9))
 # After the pose and its covariance.
 ODOMETRY_SPEED_X = Layout(strings=2, place=7 + 36)
+THROTTLE_ACCELERATION = Layout(strings=1, place=0)

@@ -1,0 +1,62 @@
+"""What the nodes that simulate the cars share."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from rclpy.qos import QoSProfile
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
+
+from cacc_ros.nodes.base import ASSURED, ROLL_CALL, Options, PlatoonNode
+from cacc_ros.nodes.graph import NodeSpec
+from cacc_ros.nodes.report import Report
+from cacc_ros.sim.plant import Frame
+
+
+class WorldNode(PlatoonNode[Options]):
+    """Calls the roll, publishes /clock, and reports its `frames`."""
+
+    def __init__(self, name: str, options: Options, **node_arguments: Any) -> None:
+        super().__init__(name, options, {}, **node_arguments)
+        self.frames: deque[Frame] = deque()
+        self._min_gap, self._max_error = math.inf, 0.0
+        self._absent: set[str] = set()
+        self._clock_out = self.create_publisher(Clock, "/clock", QoSProfile(depth=1))
+
+    def call_roll(self, graph: Iterable[NodeSpec]) -> None:
+        """Count the other nodes of `graph` as missing until they answer."""
+        self._absent = {node.full_name for node in graph} - {self.get_fully_qualified_name()}
+        self.create_subscription(
+            String, ROLL_CALL, lambda name: self._absent.discard(name.data), ASSURED
+        )
+
+    def missing(self) -> list[str]:
+        return sorted(self._absent) or super().missing()
+
+    def publish_clock(self, step: int) -> None:
+        """Say that `step` has begun."""
+        clock = Clock()
+        self.step_clock.write(clock.clock, step)
+        self._clock_out.publish(clock)
+
+    def unsettled_frames(self) -> int:
+        """How many of the newest frames may still change."""
+        return 0
+
+    def report(self) -> Report:
+        report = super().report()
+        report.finished = self.finished
+        while len(self.frames) > self.unsettled_frames():
+            frame = self.frames.popleft()
+            errors = abs(frame.spacing_error)
+            self._min_gap = np.fmin.reduce(frame.gap, None, initial=self._min_gap)
+            self._max_error = np.fmax.reduce(errors, None, initial=self._max_error)
+            report.frames.append(frame)
+        return report
+
+    def outcome(self) -> str:
+        """One line on the frames reported so far."""
+        return f"smallest gap {self._min_gap:.3f} m, largest spacing error {self._max_error:.3f} m"

@@ -1,0 +1,9 @@
+"""One F1TENTH car: ros2 launch cacc_ros f1tenth.launch.py index:=2"""
+
+from launch import LaunchDescription
+
+from cacc_ros.nodes.launching import car_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return car_description("f1tenth")

@@ -1,0 +1,48 @@
+"""The files for current Gazebo, which cannot be run here."""
+
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+from helpers import sets
+
+from cacc_ros.cli.main import main
+
+
+@pytest.mark.parametrize("source", ["scan", "poses"])
+def test_every_bridged_topic_has_its_other_end_in_the_world(tmp_path, source):
+    assert (
+        main(["gazebo", "world", "f1tenth", f"--set=sensing.source={source}", f"--out={tmp_path}"])
+        == 0
+    )
+    world, topics = ElementTree.parse(tmp_path / "platoon.sdf"), {"/clock"}
+    cars = world.findall("world/model")[1:]
+    for car in cars:
+        prefix, joints = f"/model/{car.get('name')}", {it.get("name") for it in car.iter("joint")}
+        driven = car.findall("plugin[@name='gz::sim::systems::ApplyJointForce']/joint_name")
+        assert {it.text for it in driven} == joints
+        assert car.find("plugin[@filename='gz-sim-odometry-publisher-system']") is not None
+        topics |= {f"{prefix}/joint/{joint}/cmd_force" for joint in joints}
+        topics |= {f"{prefix}/odometry", *(it.text for it in car.iter("topic"))}
+        assert sum(float(it.text) for it in car.iter("mass")) == pytest.approx(3.5)
+    assert {
+        it["gz_topic_name"] for it in yaml.safe_load((tmp_path / "bridge.yaml").read_text())
+    } == topics
+    centres = [float(car.findtext("pose").split()[0]) for car in cars]
+    assert centres == pytest.approx([-0.275 - 1.05 * car for car in range(4)])
+    assert (world.find("world/plugin[@name='gz::sim::systems::Sensors']") is None) == (
+        source == "poses"
+    )
+
+
+@pytest.mark.parametrize(
+    ("scenario", "changes", "cause"),
+    [
+        ("f1tenth", "leader.profile=sine", "cannot start at speed"),
+        ("f1tenth", "cars.2.faults.radar=[[1,2]]", "cannot lose a sensor"),
+        ("highway", "", "drive.wheel_radius 0.05 m does not fit"),
+    ],
+)
+def test_what_gazebos_cars_cannot_do_is_refused(tmp_path, capsys, scenario, changes, cause):
+    assert main(["gazebo", "world", scenario, *sets(changes), f"--out={tmp_path}"]) == 2
+    assert cause in capsys.readouterr().err
