@@ -18,15 +18,13 @@ class SpeedSetpoint:
         self.speed = speed
         self._drive, vehicle = scenario.drive, scenario.vehicle
         behind = vehicle.lag + vehicle.delay + scenario.sensors.delay + _SLACK
-        self._ahead, self._behind = vehicle.max_accel * behind, vehicle.max_decel * behind
+        self._ahead = vehicle.max_accel * behind
 
     def step(self, command: Array, measured: Array | None, dt: float) -> Array:
-        """The speed to ask for. It stays near the car's, so a blocked car does not bolt later."""
+        """The speed to ask for. It is never far above the car's, or a blocked car would bolt."""
         speed = self.speed + command * dt
-        if measured is not None:
-            # It is not dragged up, so a car that is pushed or rolls downhill is still braked.
-            lowest = np.minimum(measured - self._behind, self.speed)
-            speed = np.minimum(np.maximum(speed, lowest), measured + self._ahead)
+        if measured is not None:  # only from above: wrong odometry must not keep a car going
+            speed = np.minimum(speed, measured + self._ahead)
         self.speed = np.minimum(np.maximum(speed, 0), self._drive.max_speed)
         asked: Array = self.speed / self._drive.gain
         return asked

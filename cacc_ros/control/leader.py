@@ -51,7 +51,7 @@ class Leader(Driver):
         self._has_moved |= not stopped
         if creep and stopped and self._has_moved:
             slow = self.supervisor.senses.smooth_speed < creep
-            return np.minimum(demand, slow * -self.supervisor.standstill.brake())
+            demand = np.minimum(demand, slow * -self.supervisor.standstill.brake())
         return demand
 
     def _feedforward(self) -> float:

@@ -36,4 +36,5 @@ class Standstill:
         """Little more than the road asks for, since runs are judged by their commands' energy."""
         senses, creep = self._senses, self._creep
         rolling = np.maximum(senses.smooth_speed - creep / 10, 0)
-        return 1.2 * abs(senses.resistance) + creep / 10 + rolling / _STOPPING
+        brake: Array = 1.2 * abs(senses.resistance) + creep / 10 + rolling / _STOPPING
+        return brake

@@ -96,6 +96,8 @@ class DriveNode(CarNode):
             if abs(now - max(self._moved, self._commanded)) > _LINGERING:
                 self._publish(0.0, 0.0)
                 self._setpoint = None
+        elif self._drive.output == "ackermann" and not self._setpoint and self._measured < 0:
+            self._publish(0.0, 0.0)  # a VESC gives no odometry before its first steering command
 
     def _apply(self, command: float) -> None:
         now = self._now()

@@ -24,6 +24,7 @@ def accelerate(probe, kind, steering=None):
     ]
     probe.until(lambda: all(out.get_subscription_count() for out, _ in feeds))
     probe.until(lambda: probe.node.count_publishers("car/drive"))
+    probe.idle(0.3)
     for active, seconds in (feeds[:-1], 0.3), (feeds, 1):
         timer = probe.node.create_timer(0.02, lambda it=active: [out.publish(m) for out, m in it])
         probe.idle(seconds)
@@ -59,6 +60,8 @@ def test_ackermann_output(probe, start_node):
     steering = messages.AckermannDriveStamped()
     steering.drive.steering_angle, steering.drive.speed = 0.25, 99.0
     outputs = accelerate(probe, type(steering), steering)
+    assert outputs[0].drive.speed == 0  # which wakes a VESC's odometry
+    del outputs[: next(k for k, it in enumerate(outputs) if it.drive.speed)]
     assert_ramps_then_stops(probe, outputs, lambda it: it.drive.speed)
     assert {it.drive.steering_angle for it in outputs} == {0.25}
     assert outputs[0].header.stamp.sec > 0
