@@ -8,6 +8,11 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_collection_modifyitems(items):
+    # Those that run alone come last, or they would keep a worker waiting.
+    items.sort(key=lambda item: item.get_closest_marker("realtime") is not None)
+
+
 @pytest.fixture(autouse=True)
 def children_import_this_checkout(monkeypatch, request):
     monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath), prepend=os.pathsep)

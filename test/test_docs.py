@@ -34,7 +34,8 @@ def test_the_example_law_follows(monkeypatch):
     monkeypatch.setitem(LAWS, "ploeg", names["Proportional"])
     result = summary(highway("followers=2 duration=25 controller.type=ploeg"))
     assert result.peak_commands[2] > 1
-    assert result.max_spacing_error < 1.5
+    # The error must make up the half of 1.5 m/s² that is not fed forward, at a gain of 0.5.
+    assert result.max_spacing_error == pytest.approx(1.5, abs=0.1)
 
 
 @pytest.mark.parametrize("name", shipped_scenarios())

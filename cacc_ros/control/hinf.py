@@ -35,7 +35,7 @@ def hinf_gains(model: Model, error_weight: float, gamma: float) -> Gains:
     weights = np.diag([1, -(gamma**2)])
 
     faults = []
-    # Near gamma = 1 the problem is close to singular, and neither method solves every case.
+    # Near gamma = 1 the problem is close to singular, so a second method stands by.
     for method in (_solve_by_doubling, solve_discrete_are):
         try:
             with np.errstate(all="ignore"), warnings.catch_warnings():
