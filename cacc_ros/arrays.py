@@ -14,6 +14,11 @@ Flags = Mask | bool  # a plain bool stands for every car, and costs nothing to t
 some = np.count_nonzero
 
 
+def all_finite(values: Array) -> bool:
+    """Whether no value is NaN or infinite."""
+    return bool(some(np.isfinite(values)) == values.size)
+
+
 class History:
     """The last `length` values of a signal, for each car. It starts as zeros."""
 

@@ -25,7 +25,7 @@ def test_the_error_vanishes_for_any_unknown_input(poles, steps, lag, headway, dt
     for _ in range(steps):
         xi, nu = rng.normal(size=(2, 50)) * [[1], [10]]
         before, x = x, x @ model.A.T + np.outer(xi, model.B) + np.outer(nu, model.E)
-        estimate = observer.advance(estimate, xi, before[:, :2], x[:, :2])
+        estimate = observer.advance(estimate.T, xi, before.T[:2], x.T[:2]).T
     np.testing.assert_allclose(estimate, x, atol=1e-6)
 
 
@@ -48,7 +48,7 @@ def test_it_recovers_the_plants_state_even_when_samples_are_missed(lost, toleran
         if k % 7 == 3:
             samples = samples._replace(**dict.fromkeys(lost))
         observer.update(samples, *run.command[k - 21, ::-1])
-        assert observer.state[0, 2] == pytest.approx(ahead[k, 0] + 1.5 * own[k, 0], abs=tolerance)
+        assert observer.state[2, 0] == pytest.approx(ahead[k, 0] + 1.5 * own[k, 0], abs=tolerance)
 
 
 @pytest.mark.parametrize("poles", ["[0,0,0]", "[0.6,0.7,0.8]"])

@@ -7,7 +7,7 @@ from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.plant import Frame
 from cacc_ros.sim.platoon import Platoon
 
-_CARS_PER_BATCH = 3000
+_CARS_PER_BATCH = 10_000  # at 100 Hz; a car's memory grows with the rate
 
 
 def simulate(
@@ -21,7 +21,8 @@ def simulate(
     Once `stop` says so, the summary is of the finished batches, or else of the steps so far.
     """
     scenario = experiment.scenario
-    size = max(1, _CARS_PER_BATCH // (scenario.followers + 1))
+    cars = _CARS_PER_BATCH * min(1, 100 * scenario.dt)
+    size = max(1, int(cars // (scenario.followers + 1)))
     tallies: list[Tally] = []
     sent = delivered = 0
     stopped = False

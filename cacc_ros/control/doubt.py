@@ -24,6 +24,7 @@ class Doubt:
         self.level: Array = np.zeros(cars)
         self._dt, self._step = dt, 0
         self._drifts: dict[str, tuple[int, Array]] = dict.fromkeys(sensors, (0, np.zeros(cars)))
+        self._excesses: dict[str, Array] = {}
 
     def weigh(self, sensor: str, innovation: Array, counts: Mask | bool = True) -> None:
         """Take an innovation in standard deviations. It raises doubt where it `counts`."""
@@ -32,17 +33,22 @@ class Doubt:
         drift = keep * drift + math.sqrt(1 - keep**2) * innovation
         self._drifts[sensor] = self._step, drift
         size = abs(drift)
+        self._excesses.pop(sensor, None)
         if some(size > _THRESHOLD):
-            self.level = np.maximum(self.level, counts * np.minimum((size - _THRESHOLD) / 2, 1))
+            excess = self._excesses[sensor] = size - _THRESHOLD
+            self.level = np.maximum(self.level, counts * np.minimum(excess / 2, 1))
 
-    def excess(self) -> Array:
+    def excess(self) -> Array | float:
         """By how many standard deviations the sensors now disagree beyond doubt."""
-        sizes = np.abs([drift for _, drift in self._drifts.values()])
-        excess: Array = np.maximum(sizes.max(axis=0) - _THRESHOLD, 0)
-        return excess
+        largest: Array | float = 0.0
+        for excess in self._excesses.values():
+            largest = np.maximum(largest, excess)
+        return largest
 
-    def advance(self) -> Array:
+    def advance(self) -> Array | float:
         """Go on one step. Returns the factor for the filter's process noise."""
         self._step += 1
+        if not some(self.level > 0):
+            return _LEAST**2
         self.level = self.level * (1 - self._dt / _MEMORY)
         return self.level**2 + _LEAST**2

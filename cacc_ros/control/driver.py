@@ -11,7 +11,7 @@ from cacc_ros.control.supervisor import Supervisor
 from cacc_ros.scenario import Scenario
 
 # With the other fields, a beacon then stays under 600 bytes.
-_COMMANDS_PER_BEACON = 64
+COMMANDS_PER_BEACON = 64
 
 
 class Driver(ABC):
@@ -21,9 +21,10 @@ class Driver(ABC):
         self.scenario = scenario
         self.index: Indices = np.full(cars, UNNAMED)  # by which beacons name their sender
         memory = scenario.vehicle.delay + scenario.sensors.delay + MAX_LATENESS
-        self.applied = History(max(scenario.steps(memory) + 5, _COMMANDS_PER_BEACON), cars)
+        self.applied = History(max(scenario.steps(memory) + 5, COMMANDS_PER_BEACON), cars)
         self.supervisor = Supervisor(scenario, cars, self.applied, inbox)
         self._zeros = np.zeros(cars)
+        self._described = self._zeros + scenario.vehicle.lag, self._zeros + scenario.vehicle.delay
 
     def step(self) -> Array:
         """This step's commands, in m/s²."""
@@ -31,11 +32,9 @@ class Driver(ABC):
         self.applied.push(command)
         return command
 
-    def beacon(self) -> Beacon:
+    def beacon(self, commands: int = COMMANDS_PER_BEACON) -> Beacon:
         """What to tell the cars behind. It is valid until the next step."""
-        vehicle, commands = self.scenario.vehicle, self.applied.last(_COMMANDS_PER_BEACON)
-        lag, delay = self._zeros + vehicle.lag, self._zeros + vehicle.delay
-        return Beacon(commands, lag, delay, *self._forecast(), self.index)
+        return Beacon(self.applied.last(commands), *self._described, *self._forecast(), self.index)
 
     def restart(self) -> None:
         """Forget what was estimated, after steps or instants were skipped."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cacc_ros.arrays import Array, some
+from cacc_ros.arrays import Array, all_finite
 from cacc_ros.control.baselines import Acc, DegradedCacc, Ploeg
 from cacc_ros.control.driver import Driver
 from cacc_ros.control.inbox import Inbox
@@ -35,6 +35,11 @@ class Follower(Driver):
         self._demanded: Array = np.zeros(cars)
         self._law = self._new_law()
 
+    @property
+    def reads_past_commands(self) -> bool:
+        """Whether its law uses more of a beacon's commands than the newest."""
+        return self._law.reads_past_commands
+
     def restart(self) -> None:
         super().restart()
         self._law = self._new_law()
@@ -57,7 +62,7 @@ class Follower(Driver):
         if self.inbox.quiet is not False and fallback > self.wanted_headway:
             wanted = np.where(self.inbox.quiet, fallback, wanted)
         self._demanded = self._law.command(self.headway.step(wanted), self.inbox.nu)
-        if some(~np.isfinite(self._demanded)):
+        if not all_finite(self._demanded):
             self._law = self._new_law()
         return self._demanded
 

@@ -70,7 +70,8 @@ class Guard:
         age = min(senses.step - senses.radar_step, scenario.steps(scenario.sensors.delay + 0.5))
         reaction = age * scenario.dt + vehicle.delay + vehicle.lag
         under_way = self._applied.last(min(max(1, scenario.steps(reaction)), self._applied.length))
-        own = senses.speed, under_way.sum(axis=1) / under_way.shape[1] - senses.resistance
+        mean = under_way.dot(np.full(under_way.shape[1], 1 / under_way.shape[1]))
+        own = senses.speed, mean - senses.resistance
         need = needed_deceleration(gap - standstill / 2, own, (speed_ahead, braking), reaction)
         sees_car = senses.tracker.sees_car
         self.ceiling = np.interp(need * sees_car, self._needs, self._ceilings)

@@ -39,7 +39,8 @@ class Inbox:
         self._predecessor: Indices = np.full(cars, UNNAMED)
         self._heard: Mask = np.zeros(cars, bool)
         # Of the newest beacon: its sequence, its stamp, and the step in which it was due here.
-        self._sequence, self._stamp, self._due = np.zeros((3, cars))
+        self._sequence = np.zeros(cars, np.uint32)
+        self._stamp, self._due = np.zeros((2, cars))
         self._quiet_until: Array = np.zeros(cars)
         self._stray_transit, self._stray_since = np.full((2, cars), np.inf)
 
@@ -65,13 +66,13 @@ class Inbox:
         if not 0 < beacon.commands.shape[1] <= _MAX_COMMANDS:
             self.dropped["bad_length"] += len(to)
             return None
-        expected, first = self._predecessor[to], ~self._heard[to]
+        expected, first = self._predecessor.take(to), ~self._heard.take(to)
         right_car = (beacon.sender == expected) | (np.minimum(beacon.sender, expected) == UNNAMED)
         sound = self._in_range(beacon)
-        advance = (sequence - self._sequence[to] + 2**31) % 2**32 - 2**31
+        advance = (np.uint32(sequence % 2**32) - self._sequence.take(to)).view(np.int32)  # it wraps
         # A sender's clock may jump and its loop may lag, but a late beacon is late by both.
-        elapsed = np.maximum(advance, stamp - self._stamp[to]) * (1 + _CLOCK_DRIFT)
-        due = np.minimum(self._due[to] + elapsed, self._step)
+        elapsed = np.maximum(advance, stamp - self._stamp.take(to)) * (1 + _CLOCK_DRIFT)
+        due = np.minimum(self._due.take(to) + elapsed, self._step)
         timely = (advance > 0) & (due >= self._step - self._timeout)
 
         passes = sound & right_car & (timely | first)
@@ -86,7 +87,7 @@ class Inbox:
                 return None
 
         due[first] = self._step
-        self._sequence[to], self._stamp[to], self._due[to] = sequence, stamp, due
+        self._sequence[to], self._stamp[to], self._due[to] = sequence % 2**32, stamp, due
         self._heard[to], self._stray_transit[to] = True, np.inf
         self.nu[to] = beacon.commands[:, -1]
         self.accepted += len(to)

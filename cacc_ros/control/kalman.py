@@ -10,18 +10,23 @@ from cacc_ros.arrays import Array, Mask
 class KalmanFilter:
     """Here the cars are the last axis, so that each product is one large one.
 
-    The state is shaped (n, cars).
+    The state is shaped (n, cars). If the cars are `alike`, they share one covariance, with a last
+    axis of 1, for as long as they are treated alike.
     """
 
-    def __init__(self, cars: int, spread: Sequence[float]) -> None:
+    def __init__(self, cars: int, spread: Sequence[float], alike: bool = False) -> None:
         self.state: Array = np.zeros((len(spread), cars))
         covariance = np.diag(np.square(spread))[..., None]
-        self.covariance: Array = np.repeat(covariance, cars, axis=2)
+        self.covariance: Array = np.repeat(covariance, 1 if alike else cars, axis=2)
 
     def restart(self, cars: Mask, state: Array, spread: Sequence[float]) -> None:
         """Start anew for some of the cars. `state` has a column for every car."""
         self.state[:, cars] = state[:, cars]
-        self.covariance[..., cars] = np.diag(np.square(spread))[..., None]
+        anew = np.diag(np.square(spread))[..., None]
+        if cars.all():
+            self.covariance[:] = anew
+        else:
+            self.covariance = np.where(cars, anew, self.covariance)
 
     def predict(self, A: Array, Q: Array) -> None:
         """Step through x = A x + noise. A and Q have a last axis of 1, or of the cars."""
@@ -29,10 +34,11 @@ class KalmanFilter:
         if A.shape[2] == 1:
             A = A[..., 0]
             self.state = A.dot(self.state)
-            self.covariance = A @ A.dot(P.reshape(len(A), -1)).reshape(P.shape) + Q
+            np.matmul(A, A.dot(P.reshape(len(A), -1)).reshape(P.shape), out=P)
         else:
             self.state = np.einsum("ijc,jc->ic", A, self.state)
-            self.covariance = np.einsum("ikc,lkc->ilc", np.einsum("ijc,jkc->ikc", A, P), A) + Q
+            self.covariance = np.einsum("ikc,lkc->ilc", np.einsum("ijc,jkc->ikc", A, P), A)
+        self.covariance += Q
 
     def correct(
         self, entry: int, measured: Array, variance: Array | float, bias: int | None = None
@@ -48,6 +54,8 @@ class KalmanFilter:
         expected = cross[entry] + variance
         gain = cross / expected
         self.state += gain * innovation
+        if gain.shape[1] > self.covariance.shape[2]:
+            self.covariance = self.covariance.repeat(gain.shape[1], axis=2)
         self.covariance -= gain[:, None] * cross
         normalised: Array = innovation / np.sqrt(expected)
         return normalised

@@ -15,6 +15,9 @@ class ControlLaw(ABC):
     Its inputs have been screened. `applied` holds the commands so far, as the supervisor left them.
     """
 
+    # If not, a batch saves time by sending it only the newest command of each beacon.
+    reads_past_commands = True
+
     def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
         self.scenario = scenario
         self.applied = applied

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cacc_ros.arrays import Array, History, Mask
+from cacc_ros.arrays import Array, History, Indices, Mask
 from cacc_ros.control.design import nominal_design, switching_design
 from cacc_ros.control.estimator import Estimator
 from cacc_ros.control.law import ControlLaw
@@ -24,6 +24,7 @@ class Hold(ControlLaw):
             self._observer = Estimator(scenario, cars, applied)
         else:
             self._observer = UnknownInputObserver(scenario, nominal_design(scenario).model, cars)
+            self.reads_past_commands = False
         # The paper is silent on what a loss leaves here. Only holding gives its results.
         self._nu_history = History(applied.length, cars)
 
@@ -45,8 +46,9 @@ class Hold(ControlLaw):
     def command(self, spacing: Spacing, nu: Array) -> Array:
         # As in the paper, the estimate and nu are taken for current, though both are delayed.
         histories = self.applied.last(self._delay).T, self._nu_history.last(self._delay).T
-        lifted = np.concatenate([self._observer.error_state(spacing), *histories, nu[None]])
-        command = self._feedback(self._gains.at(spacing), lifted)
+        gains = self._gains.at(spacing)
+        feedback = _product(gains, self._observer.error_state(spacing), *histories)
+        command = self._combine(feedback, nu, gains)
         self._nu_history.push(nu)
         if isinstance(self._observer, Estimator):
             self._observer.advance()
@@ -56,9 +58,9 @@ class Hold(ControlLaw):
     def _design(scenario: Scenario) -> Array:
         return np.append(*nominal_design(scenario).lifted)
 
-    def _feedback(self, gains: Array, lifted: Array) -> Array:
-        """`lifted` is the lifted state, and then nu."""
-        command: Array = np.einsum("ic,ic->c", gains, lifted)
+    def _combine(self, feedback: Array, nu: Array, gains: Array) -> Array:
+        """`feedback` is the nominal F times the lifted state. `gains` are those of `_design`."""
+        command: Array = feedback + gains[-1] * nu
         return command
 
 
@@ -67,19 +69,32 @@ class Switching(Hold):
 
     def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
         super().__init__(scenario, cars, applied)
-        self._arrived = np.zeros(cars, bool)
+        self._arrived: list[Indices] = []
 
     def receive(self, news: News) -> None:
         super().receive(news)
-        self._arrived[news.to] = True
+        self._arrived.append(news.to)
 
     @staticmethod
     def _design(scenario: Scenario) -> Array:
-        F1, F2, L = switching_design(scenario)
-        return np.concatenate([F1, [L], F2, [0]])
+        # F1 and F2 are multiples of F, so one product with the lifted state serves both.
+        F, (F1, F2, L) = nominal_design(scenario).lifted.F, switching_design(scenario)
+        return np.append(F, [F1[0] / F[0], F2[0] / F[0], L])
 
-    def _feedback(self, gains: Array, lifted: Array) -> Array:
-        with_beacon, without = np.einsum("bic,ic->bc", gains.reshape(2, *lifted.shape), lifted)
-        command: Array = np.where(self._arrived, with_beacon, without)
-        self._arrived[:] = False
+    def _combine(self, feedback: Array, nu: Array, gains: Array) -> Array:
+        with_beacon, without, L = gains[-3:]
+        command: Array = without * feedback
+        for cars in self._arrived:
+            command[cars] = (with_beacon * feedback + L * nu).take(cars)
+        self._arrived.clear()
         return command
+
+
+def _product(gains: Array, *parts: Array) -> Array:
+    """The first gains times the vector made of `parts`, which would be slow to copy into one."""
+    terms, start = [], 0
+    for part in parts:
+        block, start = gains[start : start + len(part)], start + len(part)
+        terms.append(block[:, 0].dot(part) if gains.shape[1] == 1 else (block * part).sum(axis=0))
+    total: Array = sum(terms[1:], terms[0])
+    return total

@@ -39,17 +39,16 @@ class Predictive(FilteredLaw):
         if not estimator.ready:
             return self._target
         steps = estimator.age + self._delay
-        own = np.concatenate([estimator.own[: OFFSET + 1], self.applied.last(steps).T])
-        own[DISTANCE] = 0  # it counts from the time of the estimate, as the gap does
-        own_then = _lookahead(self.scenario.vehicle.lag, dt, steps).dot(own)
+        own = estimator.own
+        own_then = _carried(own, self.applied.last(steps).T, self.scenario.vehicle.lag, dt)
+        own_then[DISTANCE] -= own[DISTANCE]  # from the time of the estimate, as for the gap
 
         # What the radar has shown of the forecast's error is taken to last.
         ahead, window = estimator.ahead, estimator.timeline.last(steps + 2).T
         ahead[OFFSET] += estimator.timeline.is_forecast(steps + 1) * (ahead[COMMAND] - window[0])
-        ahead = np.concatenate([ahead[: OFFSET + 1], window[1:-1]])
         ahead_then = np.empty_like(own_then)
         for lag, cars in estimator.lags_ahead:
-            ahead_then[:, cars] = _lookahead(lag, dt, steps).dot(ahead[:, cars])
+            ahead_then[:, cars] = _carried(ahead[:, cars], window[1:-1, cars], lag, dt)
         nu = window[-1] + ahead[OFFSET]
 
         x = self._error_state.between(ahead_then, own_then, spacing)
@@ -61,8 +60,14 @@ class Predictive(FilteredLaw):
         return command
 
 
+def _carried(state: Array, commands: Array, lag: float, dt: float) -> Array:
+    """A car's motion after these commands, from its motion and offset before them."""
+    on_state, on_commands = _lookahead(lag, dt, len(commands))
+    motion: Array = on_state.dot(state[: OFFSET + 1]) + on_commands.dot(commands)
+    return motion
+
+
 @lru_cache(maxsize=256)
-def _lookahead(lag: float, dt: float, steps: int) -> Array:
-    """The matrix from a car's motion, offset and next `steps` commands to its motion after them."""
+def _lookahead(lag: float, dt: float, steps: int) -> tuple[Array, Array]:
     A, B = car_step(lag, dt * np.arange(steps + 1))
-    return np.column_stack([A[-1], B[-1], np.diff(B, axis=0)[::-1].T])
+    return np.column_stack([A[-1], B[-1]]), np.diff(B, axis=0)[::-1].T.copy()

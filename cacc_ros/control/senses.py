@@ -64,20 +64,26 @@ class Senses:
     def _screen_radar(
         self, gap: Array, rate: Array | None, age: int
     ) -> tuple[Array | None, Array | None, Mask | None]:
-        seen, usable = abs(gap) < _MAX_GAP, np.where(gap == np.inf, 0, gap)
-        if self._usable("radar", usable, _MAX_GAP, 0, age) is None:
+        seen = abs(gap) < _MAX_GAP
+        sound = seen if rate is None else seen & (abs(rate) < _MAX_SPEED)
+        if flawless := some(sound) == len(sound):
+            self._good_until["radar"] = self._expiry("radar", age)
+        elif self._usable("radar", np.where(gap == np.inf, 0, gap), _MAX_GAP, 0, age) is None:
             return None, None, None
-        gap = np.where(seen, gap, np.nan)
-        if rate is None and self._scenario.sensors.range_rate and some(~seen):
-            rate = gap + np.nan  # so that a car gets the same alone as in a batch
-        if rate is not None:
-            rate = np.where(seen & (abs(rate) < _MAX_SPEED), rate, np.nan)
+        else:
+            gap = np.where(seen, gap, np.nan)
+            if rate is not None:
+                rate = np.where(sound, rate, np.nan)
+            elif self._scenario.sensors.range_rate:
+                rate = gap + np.nan  # so that a car gets the same alone as in a batch
 
         new_car, measured = None, self.step - age
         elapsed = 0 if self.radar_step is None else (measured - self.radar_step) * self._scenario.dt
         if self.radar_step is None or elapsed >= _TRACKING_PERIOD:
             self.radar_step, new = measured, self.tracker.update(gap, rate, self.speed, elapsed)
             new_car = new if some(new) else None
+        if flawless:
+            return gap, rate, new_car
         state = self.tracker.state
         if rate is not None:
             rate = np.where(np.isnan(rate), state[SPEED] - self.speed, rate)
@@ -88,7 +94,7 @@ class Senses:
     ) -> Array | None:
         if sample is None:
             return None
-        good, until = abs(sample) < limit, self.step - age + self._timeouts[sensor]
+        good, until = abs(sample) < limit, self._expiry(sensor, age)
         count = np.count_nonzero(good)
         if count == len(good):
             self._good_until[sensor] = until
@@ -97,6 +103,9 @@ class Senses:
             return None
         self._good_until[sensor] = np.where(good, until, self._good_until[sensor])
         return np.where(good, sample, guess)
+
+    def _expiry(self, sensor: str, age: int) -> int:
+        return self.step - age + self._timeouts[sensor]
 
     def _observe_speed(self, speed: Array | None, acceleration: Array) -> None:
         dt = self._scenario.dt

@@ -1,7 +1,7 @@
 """The headway in force, which moves gently, and what a control law needs to follow it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -29,11 +29,16 @@ class Headway:
         self.spacing = Spacing(np.full(cars, scenario.controller.headway), np.zeros(cars))
         self._halfway = self.spacing.headway
         self._share = -math.expm1(-scenario.dt / _EASING)
+        self._reached: float | None = None
 
     def step(self, wanted: Array | float) -> Spacing:
         """Move one step. Two lags in a row keep the rate, and so the command, from jumping."""
+        if wanted is self._reached:
+            return self.spacing
         headway, rate = self.spacing
-        if some(headway != wanted) or some(rate):
+        moves = some(headway != wanted) or some(rate)
+        self._reached = None if moves or isinstance(wanted, np.ndarray) else wanted
+        if moves:
             halfway = self._halfway + (wanted - self._halfway) * self._share
             headway = headway + (halfway - headway) * self._share
             there = abs(headway - wanted) + abs(halfway - wanted) < _ARRIVED
@@ -48,6 +53,7 @@ class ErrorState:
     def __init__(self, scenario: Scenario) -> None:
         self._lag, self._standstill = scenario.vehicle.lag, scenario.controller.standstill
         self._designed = scenario.controller.headway
+        self._spacing: Spacing | None = None
 
     def between(self, ahead: Array, own: Array, spacing: Spacing) -> Array:
         """From both cars' position, speed and acceleration, the positions bumper to bumper."""
@@ -55,9 +61,16 @@ class ErrorState:
         x[0] -= self._standstill
         return self._widened(x, own[1:], spacing.headway, spacing.rate)
 
-    def moved(self, x: Array, own: Array, spacing: Spacing) -> Array:
+    def moved(self, x: Array, own: Sequence[Array], spacing: Spacing) -> Array:
         """From x at the scenario's headway, and the follower's speed and acceleration."""
-        return self._widened(x.copy(), own, spacing.headway - self._designed, spacing.rate)
+        if spacing is not self._spacing:
+            self._spacing = spacing
+            self._differs = bool(some(spacing.headway != self._designed) or some(spacing.rate))
+        if not self._differs:
+            return x
+        return self._widened(
+            x.copy(), np.array(own), spacing.headway - self._designed, spacing.rate
+        )
 
     def _widened(self, x: Array, own: Array, headway: Array, rate: Array) -> Array:
         added = headway * own
@@ -77,10 +90,12 @@ class GainSchedule:
         self._spacing: Spacing | None = None
 
     def at(self, spacing: Spacing) -> Array:
-        """What `design` gives, with a column for each car."""
+        """What `design` gives, with a column for each car, or one for all if they are alike."""
         if spacing is not self._spacing:
             self._spacing = spacing
-            below, share = np.divmod(np.log(spacing.headway / self._designed) / math.log(GRID), 1)
+            headway = spacing.headway
+            headway = headway if some(headway != headway[0]) else headway[:1]
+            below, share = np.divmod(np.log(headway / self._designed) / math.log(GRID), 1)
             first, last = int(below.min()), int((below + np.ceil(share)).max())
             table = np.array([self._design(k) for k in range(first, last + 1)]).T
             lower = (below - first).astype(int)

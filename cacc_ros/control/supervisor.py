@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cacc_ros.arrays import Array, Flags, History, Indices, some
+from cacc_ros.arrays import Array, Flags, History, Indices, all_finite, some
 from cacc_ros.control.guard import Guard
 from cacc_ros.control.inbox import Inbox
 from cacc_ros.control.modes import Conditions, Mode, next_mode
@@ -47,8 +47,8 @@ class Supervisor:
     def command(self, demand: Array) -> Array:
         """This step's command: finite and within the limits, whatever `demand` is."""
         self._update_mode()
-        if some(broken := ~np.isfinite(demand)):
-            demand = np.where(broken, -stopping_deceleration(self._scenario), demand)
+        if not all_finite(demand):
+            demand = np.where(np.isfinite(demand), demand, -stopping_deceleration(self._scenario))
         wish = self._follow(demand, self._inbox.nu) if self._inbox else demand
         if self._stopping is not False:
             stop = np.minimum(wish, -stopping_deceleration(self._scenario))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cacc_ros.arrays import Array, History, Indices, Mask
+from cacc_ros.arrays import Array, History, Indices, Mask, some
 from cacc_ros.control.signals import News
 from cacc_ros.scenario import Scenario, Vehicle
 from cacc_ros.settings import declarations
@@ -56,7 +56,7 @@ class Timeline:
         self._target[to] = np.where(settling > 0, target, commands[:, -1])
         self._decay[to] = np.exp(-dt / np.maximum(settling, dt / 10))
 
-        ages = set(age.tolist())
+        ages = set(age.tolist()) if some(age != age[0]) else {age[0]}
         while self._lead < -min(ages):
             self._lead += 1
             self._extend()
@@ -66,12 +66,12 @@ class Timeline:
 
     def _write(self, to: Indices, commands: Array, age: int, count: int) -> None:
         """Of the newest `count` entries, the last `age` follow the beacon's `commands`."""
-        window, told = self._commands.last(count), max(0, count - age)
+        window, told = self._commands.last(count).T, max(0, count - age)
         if used := min(told, commands.shape[1]):
-            window[to, told - used : told] = commands[:, -used:]
-        after = np.arange(age - count + told, age) + 1
-        target = self._target[to, None]
-        window[to, told:] = target + (commands[:, -1:] - target) * self._decay[to, None] ** after
+            window[told - used : told, to] = commands.T[-used:]
+        after = np.arange(age - count + told, age)[:, None] + 1
+        target = self._target[to]
+        window[told:, to] = target + (commands[:, -1] - target) * self._decay[to] ** after
 
     def _extend(self) -> None:
         self._commands.push(self._target + (self._commands.ago(0) - self._target) * self._decay)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cacc_ros.arrays import Array, Mask, some
+from cacc_ros.arrays import Array, Mask, all_finite, some
 from cacc_ros.control.kalman import KalmanFilter
 from cacc_ros.scenario import Scenario
 
@@ -22,7 +22,7 @@ class Tracker:
 
     def __init__(self, scenario: Scenario, cars: int) -> None:
         self.sees_car: Mask = np.ones(cars, bool)
-        self._kalman = KalmanFilter(cars, _FIRST_SPREAD)
+        self._kalman = KalmanFilter(cars, _FIRST_SPREAD, alike=True)
         self._scenario, sensors = scenario, scenario.sensors
         self._gap_variance = max(sensors.range_noise, _LEAST_NOISE) ** 2
         self._speed_variance = (
@@ -84,7 +84,8 @@ class Tracker:
         self._kalman.restart(cars, start, _FIRST_SPREAD)
 
     def _correct(self, quantity: int, sample: Array, variance: Array | float) -> None:
-        if some(missing := ~np.isfinite(sample)):
+        if not all_finite(sample):
+            missing = ~np.isfinite(sample)
             sample = np.where(missing, self.state[quantity], sample)
             variance = np.where(missing, _IGNORED, variance)
         self._kalman.correct(quantity, sample, variance)

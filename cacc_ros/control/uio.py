@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,8 @@ from cacc_ros.scenario import Scenario
 AT_REST = 0.01
 
 
-class ObserverMatrices(NamedTuple):
+@dataclass(frozen=True)
+class ObserverMatrices:
     """The next estimate is F estimate + GB xi + K1 y + H (next y), where y = (e, e')."""
 
     F: Array
@@ -26,9 +29,13 @@ class ObserverMatrices(NamedTuple):
     H: Array
 
     def advance(self, estimate: Array, xi: Array, y: Array, next_y: Array) -> Array:
-        """The paper's recursion, with its zeta eliminated."""
-        moved: Array = estimate @ self.F.T + xi[:, None] * self.GB
-        return moved + y @ self.K1.T + next_y @ self.H.T
+        """The paper's recursion, with its zeta eliminated. Each car is a column."""
+        moved: Array = self._joint.dot(np.concatenate([estimate, xi[None], y, next_y]))
+        return moved
+
+    @cached_property
+    def _joint(self) -> Array:
+        return np.column_stack([self.F, self.GB, self.K1, self.H])
 
     def noise_on(self, gain: Array, noise: Array) -> float:
         """The standard deviation of `gain @ estimate`, given those of white noise on y."""
@@ -78,7 +85,7 @@ class UnknownInputObserver:
     """
 
     def __init__(self, scenario: Scenario, model: Model, cars: int) -> None:
-        self.state: Array = np.zeros((cars, 3))
+        self.state: Array = np.zeros((3, cars))
         self._scenario = scenario
         self._model = model
         self._matrices = observer_matrices(model, scenario.controller.observer_poles)
@@ -91,8 +98,7 @@ class UnknownInputObserver:
 
     def error_state(self, spacing: Spacing) -> Array:
         """The estimate, shaped (3, cars). The observer itself stays at the scenario's headway."""
-        own = np.array([self._speed, self._acceleration])
-        return self._error_state.moved(self.state.T, own, spacing)
+        return self._error_state.moved(self.state, (self._speed, self._acceleration), spacing)
 
     def meet(self, cars: Mask) -> None:
         """The next radar sample of these `cars` is of another predecessor."""
@@ -107,7 +113,7 @@ class UnknownInputObserver:
         gap, range_rate, last = measurement.gap, measurement.range_rate, self._last
         if gap is None:
             A, B, E = self._model
-            self.state = self.state @ A.T + xi[:, None] * B + nu[:, None] * E
+            self.state = A @ self.state + np.outer(B, xi) + np.outer(E, nu)
             self._missed += 1
             return
 
@@ -115,9 +121,9 @@ class UnknownInputObserver:
         elapsed = self._scenario.dt * (self._missed + 1)
         if range_rate is None:
             range_rate = (gap - (last.gap if last else gap)) / elapsed
-        y = np.empty((len(gap), 2))
-        y[:, 0] = gap - controller.standstill - controller.headway * self._speed
-        y[:, 1] = range_rate - controller.headway * self._acceleration
+        y = np.empty((2, len(gap)))
+        y[0] = gap - controller.standstill - controller.headway * self._speed
+        y[1] = range_rate - controller.headway * self._acceleration
         ahead = self._speed + range_rate
         exact = not self._missed and all(sample is not None for sample in measurement)
         fix = _Fix(y, gap, ahead, rests=np.minimum(self._speed, ahead) < AT_REST)
@@ -125,11 +131,11 @@ class UnknownInputObserver:
         if last and exact:
             self.state = self._matrices.advance(self.state, xi, last.y, y)
             if some(rests := fix.rests | last.rests):
-                self.state[rests] = self._from_speeds(last, fix, elapsed)[rests]
+                np.copyto(self.state, self._from_speeds(last, fix, elapsed), where=rests)
         else:
             self.state = self._from_speeds(last or fix, fix, elapsed)
         if self._met is not None:
-            self.state[self._met] = self._from_speeds(fix, fix, elapsed)[self._met]
+            np.copyto(self.state, self._from_speeds(fix, fix, elapsed), where=self._met)
         self._last, self._missed, self._met = fix, 0, None
 
     def _track_own_car(self, measurement: Measurement, xi: Array) -> None:
@@ -144,4 +150,4 @@ class UnknownInputObserver:
     def _from_speeds(self, before: _Fix, now: _Fix, elapsed: float) -> Array:
         ahead = (now.speed_ahead - before.speed_ahead) / elapsed
         headway, lag = self._scenario.controller.headway, self._scenario.vehicle.lag
-        return np.column_stack([now.y, ahead + (headway / lag - 1) * self._acceleration])
+        return np.array([*now.y, ahead + (headway / lag - 1) * self._acceleration])

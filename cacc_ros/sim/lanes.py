@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cacc_ros.arrays import Indices, Mask
+from cacc_ros.arrays import Array, Indices, Mask
 from cacc_ros.scenario import Scenario
 
 
@@ -15,6 +15,11 @@ class Order(NamedTuple):
     sees: Mask  # whether both are in that lane
     sender: Indices  # the same for cars with a radio: one without does not block the signal
     hears: Mask
+    unbroken: bool  # every car is in that lane
+
+    def differences(self, values: Array) -> Array:
+        """For each follower, the value of the car ahead less its own."""
+        return (values[:-1] if self.unbroken else values[self.ahead]) - values[1:]
 
 
 class Lanes:
@@ -32,7 +37,9 @@ class Lanes:
         if away not in self._orders:
             present = np.ones_like(self._equipped)
             present[list(away)] = False
-            self._orders[away] = Order(*_nearest(present), *_nearest(present & self._equipped))
+            self._orders[away] = Order(
+                *_nearest(present), *_nearest(present & self._equipped), not away
+            )
         return self._orders[away]
 
 

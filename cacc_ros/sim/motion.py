@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cacc_ros.arrays import Array
+from cacc_ros.arrays import Array, some
 
 
 class Motion(NamedTuple):
@@ -15,7 +15,9 @@ class Motion(NamedTuple):
     acceleration: Array
 
 
-def respond(speed: Array, acceleration: Array, command: Array, lag: Array, time: Array) -> Motion:
+def respond(
+    speed: Array, acceleration: Array, command: Array, lag: Array | float, time: Array | float
+) -> Motion:
     """The solution of a' = (command - a) / lag after `time`, for a car that could reverse."""
     excess = acceleration - command
     faded = -np.expm1(-time / lag)
@@ -26,15 +28,16 @@ def respond(speed: Array, acceleration: Array, command: Array, lag: Array, time:
     )
 
 
-def move(speed: Array, acceleration: Array, command: Array, lag: Array, dt: float) -> Motion:
+def move(
+    speed: Array, acceleration: Array, command: Array, lag: Array | float, dt: float
+) -> Motion:
     """Like `respond`, but a car that reaches speed 0 rests until its command is positive."""
-    step = np.array(dt)
-    may_stop = speed + np.minimum(np.minimum(acceleration, command), 0) * dt < 0
-    if not may_stop.any():
-        return respond(speed, acceleration, command, lag, step)
+    may_stop = np.minimum(acceleration, command) * -dt > speed
+    if not some(may_stop):
+        return respond(speed, acceleration, command, lag, dt)
 
     held = (speed == 0) & (acceleration == 0) & (command < 0)
-    motion = respond(speed, acceleration, np.where(held, 0, command), lag, step)
+    motion = respond(speed, acceleration, np.where(held, 0, command), lag, dt)
     near = np.nonzero(may_stop & ~held)
     if near[0].size:
         lags = np.broadcast_to(lag, speed.shape)[near]
@@ -51,7 +54,7 @@ def _move_near_rest(speed: Array, accel: Array, command: Array, lag: Array, dt: 
     late[turns] = np.minimum(dt, lag[turns] * np.log1p(-accel[turns] / command[turns]))
     stops = respond(speed, accel, command, lag, late).speed < 0
     if not stops.any():
-        return respond(speed, accel, command, lag, np.array(dt))
+        return respond(speed, accel, command, lag, dt)
 
     early = np.zeros_like(speed)
     for _ in range(32):

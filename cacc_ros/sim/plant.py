@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cacc_ros.arrays import Array
+from cacc_ros.arrays import Array, some
 from cacc_ros.control.imu import GRAVITY
 from cacc_ros.hardware import SPEED_OUTPUTS
 from cacc_ros.scenario import Scenario
@@ -32,20 +32,26 @@ def per_car(scenario: Scenario, value: Callable[[Scenario], float]) -> Array:
     return np.array([[value(scenario.car(car))] for car in range(scenario.followers + 1)], float)
 
 
+def _plain(column: Array) -> Array | float:
+    """One number if all cars have the same, with which NumPy is faster."""
+    return column.item(0) if (column == column[0]).all() else column
+
+
 class Plant:
     """By default the cars start in equilibrium. Arrays are shaped (cars, runs), leader first."""
 
     def __init__(self, scenario: Scenario, speed: float, runs: int) -> None:
         self._dt = scenario.dt
-        self._lag = per_car(scenario, lambda car: car.plant.lag or car.vehicle.lag)
+        self._lag = _plain(per_car(scenario, lambda car: car.plant.lag or car.vehicle.lag))
         self._gain = per_car(scenario, lambda car: car.plant.gain)
-        self._compensation = per_car(scenario, lambda car: car.drive.gain)
+        self._net_gain = self._gain / per_car(scenario, lambda car: car.drive.gain)
         self._drag = per_car(scenario, lambda car: car.plant.drag)
-        self._lowest = per_car(scenario, lambda car: -car.vehicle.max_decel)
-        self._highest = per_car(scenario, lambda car: car.vehicle.max_accel)
+        self._lowest = _plain(per_car(scenario, lambda car: -car.vehicle.max_decel))
+        self._highest = _plain(per_car(scenario, lambda car: car.vehicle.max_accel))
         self._headway = per_car(scenario, lambda car: car.controller.headway)[1:]
-        self._standstill = per_car(scenario, lambda car: car.controller.standstill)[1:]
+        self._standstill = _plain(per_car(scenario, lambda car: car.controller.standstill)[1:])
         self.gravity = GRAVITY * np.sin(np.arctan(per_car(scenario, lambda car: car.plant.slope)))
+        self._ideal = not (some(self._net_gain != 1) or some(self.gravity) or some(self._drag))
 
         self.step = 0
         self.lanes = Lanes(scenario)
@@ -75,23 +81,26 @@ class Plant:
 
         Spacing errors are measured against `headway`, by default the scenario's.
         """
-        gap = np.where(self.order.sees[:, None], self.gap, np.nan)
+        gap = (
+            self.gap
+            if self.order.unbroken
+            else np.where(self.order.sees[:, None], self.gap, np.nan)
+        )
         headway = self._headway if headway is None else headway
         error = gap - (self._standstill + headway * self.speed[1:])
         state = self.position, self.speed, self.acceleration
         frame = Frame(self.step * self._dt, *state, commands, gap, error)
 
-        acting = np.minimum(np.maximum(self._delayed(commands), self._lowest), self._highest)
+        acting = self._delayed(commands).clip(self._lowest, self._highest)
         if self._speed_input:
             motion = self._speed_input.move(self.speed, acting, self._gain, self._lag)
-        else:  # slope and drag act through the same lag, and are held over the step
-            net = (
-                self._gain * acting / self._compensation - self.gravity - self._drag * self.speed**2
-            )
-            motion = move(self.speed, self.acceleration, net, self._lag, self._dt)
+        else:
+            if not self._ideal:  # slope and drag act through the lag, and are held over the step
+                acting = self._net_gain * acting - self.gravity - self._drag * self.speed**2
+            motion = move(self.speed, self.acceleration, acting, self._lag, self._dt)
         distance, self.speed, self.acceleration = motion
         self.position = self.position + distance
-        self.gap = self.gap + (distance[self.order.ahead] - distance[1:])
+        self.gap = self.gap + self.order.differences(distance)
         self.step += 1
         if (order := self.lanes.at(self.step)) is not self.order:
             self.order = order

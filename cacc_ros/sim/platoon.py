@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from operator import is_
+from typing import Any
 
 import numpy as np
 
-from cacc_ros.control.driver import Driver
+from cacc_ros.control.driver import COMMANDS_PER_BEACON, Driver
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
 from cacc_ros.control.signals import Beacon, Delivery, Measurement
@@ -24,6 +26,9 @@ class Platoon:
     """
 
     def __init__(self, experiment: Experiment, runs: Sequence[int] = (0,)) -> None:
+        # Freeing one large block makes glibc keep freed memory from then on. Otherwise it hands a
+        # batch's temporaries back to the kernel in every step, which takes a third of the time.
+        np.empty(30 * 2**20, np.uint8)
         scenario, profile, radio_trace = experiment
         self._scenario, self._steps, self._runs = scenario, experiment.steps, len(runs)
         self._plant = Plant(scenario, profile.speed_at(0), len(runs))
@@ -42,9 +47,11 @@ class Platoon:
             self._groups[-1][1].index = 1 + np.arange(start, end) // len(runs)
         self._leader.index[:] = 0
         self._order: Order | None = None
+        self._joins: dict[str, tuple[Sequence[Any], Any]] = {}
         self._gains = per_car(scenario, lambda car: car.faults.beacon_gain).repeat(len(runs))
         self._honest = bool((self._gains == 1).all())
         self._drivers: list[Driver] = [self._leader, *(it for _, it in self._groups)]
+        self._commands_read = self._count_commands_read()
 
     def __iter__(self) -> Iterator[Frame]:
         for step in range(self._steps):
@@ -56,8 +63,28 @@ class Platoon:
             commands = np.concatenate([driver.step() for driver in self._drivers])
             if self._scenario.due(self._scenario.link.rate, step):
                 self._broadcast(step)
-            headways = np.concatenate([it.headway.spacing.headway for _, it in self._groups])
+            headways = self._joined(
+                "headway", [it.headway.spacing.headway for _, it in self._groups]
+            )
             yield self._plant.advance(*(it.reshape(-1, self._runs) for it in (commands, headways)))
+
+    def _count_commands_read(self) -> int:
+        """Older ones change nothing, and copying them would take longer than all the rest."""
+        if not self._honest:  # any of them may be the one that gives the beacon away
+            return COMMANDS_PER_BEACON
+        if not any(follower.reads_past_commands for _, follower in self._groups):
+            return 1
+        delay = max(it.scenario.steps(it.scenario.vehicle.delay) for it in self._drivers)
+        return min(self._sensors.delay + delay + 3, COMMANDS_PER_BEACON)
+
+    def _joined(self, name: str, parts: Sequence[Any]) -> Any:
+        """The drivers' arrays as one. Most are the very same from step to step."""
+        before, whole = self._joins.get(name, ((), None))
+        if not (before and all(map(is_, parts, before))):
+            # Transposed, so that the commands of one step stay together.
+            whole = np.concatenate([it.T for it in parts], -1).T
+            self._joins[name] = parts, whole
+        return whole
 
     def _pair_up(self, order: Order) -> None:
         self._order, self._in_use = order, order.hears.repeat(self._runs)
@@ -80,15 +107,15 @@ class Platoon:
         arrivals = self.links.send(step, self._in_use)
         if not arrivals:
             return
-        parts = [driver.beacon() for driver in self._drivers]
-        beacons = Beacon(*map(np.concatenate, zip(*parts, strict=True)))
+        fields = zip(*[it.beacon(self._commands_read) for it in self._drivers], strict=True)
+        beacons = Beacon._make(map(self._joined, Beacon._fields, fields))
         if not self._honest:
             beacons = falsified(beacons, self._gains)
         for delay, links in arrivals:
             for part, follower in self._groups:
-                first, last = np.searchsorted(links, [part.start, part.stop])
+                first, last = links.searchsorted((part.start, part.stop))
                 if first < last:
                     reached = links[first:last]
-                    sent = beacons.of(self._sources[reached])
+                    sent = beacons.of(self._sources.take(reached))
                     delivery = Delivery(reached - part.start, step, step, sent)
                     self._in_flight[step + delay].append((follower, delivery))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cacc_ros.arrays import Array
+from cacc_ros.arrays import Array, some
 from cacc_ros.control.signals import Measurement
 from cacc_ros.scenario import Scenario
 from cacc_ros.sim.plant import Plant, per_car
@@ -48,13 +48,12 @@ class Sensors:
         sensors, order = self._scenario.sensors, plant.order
         gap = range_rate = speed = acceleration = None
         if self._scenario.due(sensors.radar_rate, self._step):
-            seen = order.sees[:, None] & (plant.gap <= sensors.radar_range)
-            gap = self._unless_dead(
-                "radar", np.where(seen, self._noisy(Purpose.RANGE, plant.gap), np.inf)
-            )
+            gap, beyond = self._noisy(Purpose.RANGE, plant.gap), plant.gap > sensors.radar_range
+            if some(beyond) or not order.unbroken:
+                gap = np.where(order.sees[:, None] & ~beyond, gap, np.inf)
+            gap = self._unless_dead("radar", gap)
             if sensors.range_rate:
-                closing = plant.speed[order.ahead] - plant.speed[1:]
-                range_rate = self._noisy(Purpose.RANGE_RATE, closing)
+                range_rate = self._noisy(Purpose.RANGE_RATE, order.differences(plant.speed))
         if self._scenario.due(sensors.odom_rate, self._step):
             speed = self._noisy(Purpose.SPEED, plant.speed)
             if sensors.min_speed:

@@ -16,7 +16,7 @@ class SpeedInput:
         self._setpoints = [SpeedSetpoint(*it) for it in zip(self._cars, speed, strict=True)]
         self._dt = scenario.dt
 
-    def move(self, speed: Array, command: Array, gain: Array, lag: Array) -> Motion:
+    def move(self, speed: Array, command: Array, gain: Array, lag: Array | float) -> Motion:
         """One exact step. The acceleration is the step's mean."""
         dt, asked = self._dt, np.empty_like(speed)
         for car, (setpoint, settings) in enumerate(zip(self._setpoints, self._cars, strict=True)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from cacc_ros.arrays import Array
 
-_BLOCK = 256
+_BLOCK, _TILE = 512, 128
 
 
 class Purpose(IntEnum):
@@ -37,12 +37,27 @@ class Streams:
             np.random.default_rng(np.random.SeedSequence(seed, spawn_key=k)) for k in keys
         ]
         self._sources = [it.standard_normal if normal else it.random for it in generators]
-        self._block: Array = np.empty((0, len(keys)))
+        self._block: Array = np.empty((_BLOCK, len(keys)))
+        self._used = _BLOCK
 
     def draw(self) -> Array:
-        """The next number of each stream: standard normal, or else uniform in [0, 1)."""
-        if not len(self._block):
-            self._block = np.stack([source(_BLOCK) for source in self._sources], axis=1)
-        numbers: Array = self._block[0]
-        self._block = self._block[1:]
+        """The next number of each stream: standard normal, or else uniform in [0, 1).
+
+        The array is valid until the next draw.
+        """
+        if self._used == _BLOCK:
+            self._refill()
+        self._used += 1
+        numbers: Array = self._block[self._used - 1]
         return numbers
+
+    def _refill(self) -> None:
+        # A few streams at a time, so that they are transposed within the processor's cache.
+        tile = np.empty((_TILE, _BLOCK + 8))[:, :_BLOCK]
+        rows = list(tile)
+        for first in range(0, len(self._sources), _TILE):
+            sources = self._sources[first : first + _TILE]
+            for source, row in zip(sources, rows, strict=False):
+                source(out=row)
+            self._block[:, first : first + _TILE] = tile[: len(sources)].T
+        self._used = 0
