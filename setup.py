@@ -72,7 +72,10 @@ setup(
         "cacc_ros.config",
     ],
     package_dir={"cacc_ros.config": "config"},
-    package_data={"cacc_ros": ["py.typed", "gazebo/*.cpp"], "cacc_ros.config": ["*.yaml"]},
+    package_data={
+        "cacc_ros": ["py.typed", "gazebo/*.cpp", "analysis/page/*"],
+        "cacc_ros.config": ["*.yaml"],
+    },
     # The empty extension marks the wheel as compiled; the entry keeps the data step switched on.
     ext_modules=[Extension("cacc_ros.msg", sources=[])] if WITH_ROS else [],
     data_files=[("share/cacc_ros", ["package.xml"])],

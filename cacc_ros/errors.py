@@ -1,4 +1,8 @@
-"""The failures that a user is told of in one message, without a traceback."""
+"""What a user is told: failures, each in one message without a traceback, and remarks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
 
 class InputError(ValueError):
@@ -6,4 +10,20 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """A node died or hung. The message names it."""
+    """A node or a worker died or hung, or writing failed. The message names it."""
+
+
+class Remark(NamedTuple):
+    """What was understood of the input, or what is doubtful about it."""
+
+    text: str
+    is_warning: bool = False
+
+
+@contextmanager
+def needing(package: str, purpose: str) -> Iterator[None]:
+    """Around the import of a package that not every installation has."""
+    try:
+        yield
+    except ImportError:
+        raise InputError(f"{purpose} needs another package: pip install '{package}'") from None

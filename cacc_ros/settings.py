@@ -1,4 +1,4 @@
-"""How a setting is declared, checked and listed. The settings themselves are in `scenario`.
+"""How a setting is declared, checked and listed. The settings themselves are in `sections`.
 
 Plain dataclasses serve here because cars install from apt and desktops from pip, and the
 validation libraries differ by a major version between the two.
@@ -8,7 +8,7 @@ import difflib
 import math
 import numbers
 import typing
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cache
 from operator import attrgetter
@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 from cacc_ros.errors import InputError
 
 T = TypeVar("T")
+_CLOSE = 0.8
 
 
 class Spans(tuple[tuple[float, float], ...]):
@@ -72,8 +73,12 @@ class Setting:
             return self._spans(value)
         if self.kind is Path and value != "":
             return Path(value)
-        if self.choices and str(value).replace("-", "_") in self.choices:
-            return value.replace("-", "_")
+        if isinstance(value, str) and (choice := value.lower().replace("-", "_")) in self.choices:
+            return choice
+        if (
+            self.kind is str and not self.choices and type(value) is int
+        ):  # such as a column's number
+            return str(value)
         if self.kind in (bool, str) and not self.choices and isinstance(value, self.kind):
             return value
         raise ValueError
@@ -160,6 +165,20 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
     known = list(known)
     if inside := [other for other in known if other.startswith(f"{key}.")]:
         return f"{key} is a section, and takes settings such as {inside[0]}"
-    misplaced = [other for other in known if other.split(".")[-1] == key.split(".")[-1]]
-    close = difflib.get_close_matches(key, known, 1, 0.8) or misplaced
-    return f"unknown key {key}" + (f"; did you mean {' or '.join(close)}?" if close else "")
+    meant = suggestions(key, known)
+    return f"unknown key {key[:80]}" + (f"; did you mean {' or '.join(meant)}?" if meant else "")
+
+
+def suggestions(key: str, known: Collection[str]) -> list[str]:
+    """The key that was misspelt, or else those that it would be in another section."""
+    key = key.lower()[:80]
+    names = difflib.get_close_matches(
+        key.split(".")[-1], {it.split(".")[-1] for it in known}, 1, _CLOSE
+    )
+    misplaced = [other for other in known if other.split(".")[-1] in names]
+    return difflib.get_close_matches(key, known, 1, _CLOSE) or misplaced
+
+
+def is_close(key: str, other: str) -> bool:
+    """Whether one is the other, misspelt."""
+    return bool(difflib.get_close_matches(key.lower(), [other], 1, _CLOSE))

@@ -88,6 +88,12 @@ def test_a_warning_stays_out_of_the_json(capsys):
         ("simulate paper --set link.burst=2", "must average at least 4"),
         ("simulate highway --set link.file=nowhere.csv", "nowhere.csv: No such file"),
         ("design highway --set controller.type=acc", "has no H-infinity design"),
+        ("simulate paper --runs 1000001", "from 1 to 1000000"),
+        ("simulate paper --runs 9000 --set followers=9000", "limit of 50,000,000 cars"),
+        ("simulate paper --set followers=10001", "from 1 to 10000"),
+        ("simulate highway --set leader.cycles=9999 --set leader.dwell=999", "1,000,000 s"),
+        ("analyze paper --sigmas 0", "sigmas must be"),
+        ("analyze paper --runs 1", "runs must be"),
         ("fly paper", "invalid choice"),
     ],
 )

@@ -1,11 +1,15 @@
 """The manual agrees with the code."""
 
+import doctest
 import re
 import runpy
+import shlex
 
 import pytest
 from helpers import ROOT, highway, summary
 
+import cacc_ros.api
+from cacc_ros.cli.arguments import parser
 from cacc_ros.control.follower import LAWS
 from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
 from cacc_ros.scenario import Scenario
@@ -24,6 +28,21 @@ def test_the_reference_of_settings_is_up_to_date():
 def test_the_example_scenario_runs(tmp_path):
     (tmp_path / "mine.yaml").write_text(block("scenarios.md", "yaml"))
     assert summary(load_scenario(tmp_path / "mine.yaml", ["duration=10"])).min_gap > 1.5
+
+
+def test_the_examples_of_the_python_interface_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8")
+    for outcome in page, doctest.testmod(cacc_ros.api):
+        assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+def test_every_command_in_the_manual_has_arguments_that_exist():
+    text = "".join(it.read_text("utf-8") for it in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    commands = re.findall(r"^ *cacc (.*)", text.replace("\\\n", ""), re.M)
+    assert len(commands) > 15
+    for command in commands:
+        parser().parse_args(shlex.split(command, comments=True))
 
 
 def test_the_example_law_follows(monkeypatch):

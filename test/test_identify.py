@@ -86,7 +86,8 @@ def test_a_simulated_test_drive_gives_the_cars_scenario(tmp_path, capsys):
     [
         ("time,speed\n0,1\n", "has no command"),
         ("time,command,speed\n0,1,1\n0,1,1\n", "line 3: time does not increase"),
-        ("time,command,speed\n0,1,1\n", "hardly moves"),
+        ("time,command,speed\n0,1,1\n", "at least two rows"),
+        ("time,command,speed\n0,1,0\n1,1,0\n", "hardly moves"),
         (None, "cannot read the bag"),
     ],
 )
@@ -95,3 +96,18 @@ def test_a_bad_log_gets_one_message(tmp_path, capsys, text, message):
     assert main(["identify", str(tmp_path / "log.csv" if text else tmp_path)]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_a_log_from_a_spreadsheet_gives_the_same_car(tmp_path, capsys):
+    speeds = 8 + answer(STEPS, 0.2, 0.1, 0.9)
+    rows = [f"{1000 * t:.0f};{u};{3.6 * v}" for t, u, v in zip(TIMES, STEPS, speeds, strict=True)]
+    rows[50] = rows[50].rpartition(";")[0] + ";"
+    text = "\r\n".join(["Fahrt 3", "Zeit [ms];Soll;Ist", *rows]).replace(".", ",")
+    (tmp_path / "log.txt").write_text(text, "utf-16")
+    flags = ["--column=command=soll", "--column=speed=ist", "--unit=kph", "--json"]
+    assert main(["identify", str(tmp_path / "log.txt"), *flags]) == 0
+    printed = capsys.readouterr()
+    fit = json.loads(printed.out)
+    assert [fit["lag"], fit["delay"], fit["gain"]] == pytest.approx([0.2, 0.1, 0.9], abs=0.01)
+    assert "speed from Ist (km/h)" in printed.err
+    assert "line 53: a gap" in printed.err

@@ -8,28 +8,28 @@ from xml.etree import ElementTree
 import pytest
 from helpers import ROOT
 
-SHARED = {"arrays", "errors", "hardware", "scenario", "settings"}
+SHARED = {"arrays", "defaults", "errors", "hardware", "scenario", "sections", "settings"}
 MAY_USE = {
     "control": set(),
     "sim": {"control"},
     "files": {"control", "sim"},
-    "analysis": {"control", "sim"},
+    "analysis": {"control", "sim", "files"},
     "gazebo": {"control", "sim"},
     "nodes": {"control", "sim", "files", "gazebo", "msg"},
     "cli": {"control", "sim", "files", "analysis", "gazebo", "nodes"},
 }
-APT = {"matplotlib", "numpy", "scipy", "tqdm", "yaml"}
+APT = {"jinja2", "matplotlib", "numpy", "openpyxl", "scipy", "tqdm", "yaml"}
 # Imported only when asked for, with a message if they are missing.
-OPTIONAL = {"ackermann_msgs", "rosbags"}
+OPTIONAL = {"ackermann_msgs", "distributed", "loky", "rosbags"}
 
 
 def imports(layer):
-    for path in (ROOT / "cacc_ros" / layer).glob("*.py"):
+    for path in (ROOT / "cacc_ros" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
                 yield from (alias.name.split(".") for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
-                yield node.module.split(".")
+                yield [*node.module.split("."), node.names[0].name]
 
 
 def libraries(layer):

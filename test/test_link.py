@@ -5,6 +5,7 @@ from helpers import highway
 from cacc_ros.errors import InputError
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.radio_trace import read_radio_trace
+from cacc_ros.sections import Link
 from cacc_ros.sim.link import Links
 
 
@@ -66,8 +67,15 @@ def test_gaps_in_a_trace_are_replayed_as_losses_round_and_round(trace, text):
     assert len({tuple(link) for link in lost.T}) > 5
 
 
-def test_measured_delays_are_replayed(trace):
-    path = trace("pub_time(ms) sub_time(ms)\n1100 1130\n1000 1500\n1200 1230\n")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "pub_time(ms) sub_time(ms)\n1100 1130\n1000 1500\n1200 1230\n",
+        "time,delay\n0,500\n.1,30\n.2,30",
+    ],
+)
+def test_measured_delays_are_replayed(trace, text):
+    path = trace(text)
     _, _, delays = arrivals(f"link.file={path}", 3, 1).T
     assert sorted(delays) == [3, 3, 50]
 
@@ -77,22 +85,52 @@ def test_measured_delays_are_replayed(trace):
     [
         ("time\n1\n", "at least two different times"),
         ("time\n1\n3\n2\n", "line 4: time runs backwards"),
-        ("a,b\n1,2\n3,4\n", "must name a column 'time'"),
+        ("a,b\n1,2\n3,4\n", "set link.column"),
         ("sent,received\n1,2\n3,2.5\n", "line 3: a packet arrives before it is sent"),
-        ("time,delay\n1,20\n2,900\n", "line 3: .* in ms"),
+        ("time,delay\n1,2\n2,900\n3,2\n", "line 3: .* in ms"),
         ("time\n0\n0.001\n0.002\n1e9\n", "more than 10,000,000 packets"),
     ],
 )
 def test_a_bad_trace_is_refused_with_the_cause(trace, text, message):
     with pytest.raises(InputError, match=message):
-        read_radio_trace(trace(text))
+        read_radio_trace(Link(file=trace(text)))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings"),
+    [
+        ("time\n0\n0,1\n0,2\n0,5\n0,6\n", {}),
+        ("time\n0\n100\n200\n500\n600\n", {}),
+        ("1721289815000\n1721289815100\n1721289815200\n1721289815500\n1721289815600\n", {}),
+        ("".join(f"2024-03-05 10:00:00.{it}\n" for it in (0, 1, 2, 5, 6)), {}),
+        ("23:59:59.8\n23:59:59.9\n00:00:00\n00:00:00.3\n00:00:00.4\n", {}),
+        ("tx_power;at\n9;0\n9;1e5\n9;2e5\n9;5e5\n9;6e5\n", {"column": "at", "time_unit": "us"}),
+        ("from,time\na,0\na,.1\nb,.1\na,.2\nb,.3\na,.5\na,.6\n", {"rows": "from=a"}),
+        ("sent,received\n0,0\n.1,.1\n.2,.2\n.3,\n.4,n/a\n.5,.5\n.6,.6\n", {}),
+    ],
+)
+def test_a_trace_is_read_however_it_was_saved(trace, text, settings):
+    read, (note, *_) = read_radio_trace(Link(file=trace(text), **settings))
+    np.testing.assert_allclose(read.times, [0, 0.1, 0.2, 0.3, 0.5, 0.6], atol=1e-12)
+    assert read.lost.tolist() == [False, False, False, True, False, False]
+    assert "0.7 s at 10 Hz, 28.6% lost, longest outage 0.2 s" in note.text
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_pattern_of_loss_is_recovered_from_jittery_times(trace, seed):
+    rng = np.random.default_rng(seed)
+    arrived = np.flatnonzero(np.r_[True, rng.random(500) > rng.uniform(0, 0.2), True])
+    times = 50 + arrived * 0.1 + rng.uniform(0, 0.01, len(arrived))
+    read, _ = read_radio_trace(Link(file=trace("\n".join(map(str, times)))))
+    due = np.searchsorted(read.times, 0.1 * np.arange(502) + 0.05, "right") - 1
+    assert np.flatnonzero(~read.lost[due]).tolist() == arrived.tolist()
 
 
 def test_the_measured_traces_match_their_descriptions(field_data):
-    cv2x = read_radio_trace(field_data / "radio/cv2x_inner_lane.csv")
+    cv2x, _ = read_radio_trace(Link(file=field_data / "radio/cv2x_inner_lane.csv"))
     outages = np.diff(cv2x.times, append=cv2x.duration)[cv2x.lost]
     assert outages.sum() / cv2x.duration == pytest.approx(0.2, abs=0.02)
     assert outages.max() == pytest.approx(17, abs=0.2)
-    cellular = read_radio_trace(field_data / "radio/south_n8_v10_04.txt")
+    cellular, _ = read_radio_trace(Link(file=field_data / "radio/south_n8_v10_04.txt"))
     assert not cellular.lost.any()
     assert cellular.delays.max() == pytest.approx(8.2, abs=0.05)

@@ -34,6 +34,23 @@ def test_numbers_are_taken_as_people_type_them(load, encoding):
     assert repr(read) == "(3, 0.01, 1.0, 0.2)"
 
 
+def test_leading_zeros_capitals_and_anchors_mean_what_they_seem_to(load):
+    text = "seed:\xa0010\ncontroller: {type: ACC}\ncars: {1: &slow {vehicle: {lag: 0.4}}, 2: *slow}"
+    scenario = load(text)
+    assert (scenario.seed, scenario.controller.type, scenario.car(2).vehicle.lag) == (
+        10,
+        "acc",
+        0.4,
+    )
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.yaml").open("w") as file:
+        file.truncate(2**40)
+    with pytest.raises(InputError, match="larger than the limit of 4 MB"):
+        load_scenario(tmp_path / "huge.yaml")
+
+
 def test_a_path_is_relative_to_where_it_was_written(load, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path.parent)
     assert load("leader: {file: a.csv}").leader.file == tmp_path / "a.csv"
@@ -79,12 +96,23 @@ def test_a_car_has_its_own_values_and_the_platoons_for_the_rest(load):
         ("link.loss: 0\nlink: {loss: 0.1}", "link.loss is set twice"),
         ("seed: 1\nlink: {loss", "not valid YAML at line 2"),
         ("seed: 2020-13-45", "not valid YAML"),
-        ("[" * 2000, "not valid YAML"),
+        ("[" * 2000, "deeper than the limit of 20"),
+        ("a: &a [*a]", "limit of 1,000,000 values"),
+        (
+            "a0: &a0 [1]\n"
+            + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 9}]\n" for i in range(12)),
+            "limit of 1,000,000 values",
+        ),
+        ("link: {loss: 80%}", "80% is 0.8"),
+        ("Followers: 3", "did you mean followers"),
+        ("hedway: 1", "did you mean controller.headway"),
+        ("leader: {rows: {vehicle: 0}}", "such as vehicle=0"),
         ("cars: {2: {vehicle: {lag: -1}}}", "cars.2.vehicle.lag must be a number"),
         ("cars: {2: {vehicle: {lagg: 1}}}", "did you mean vehicle.lag"),
         ("cars: {2: {controller: {rate: 10}}}", "is the same for every car"),
         ("cars: [1, 2]", "must name a car and a setting"),
         ("link: {outages: [[2, 1]]}", r"a list of \[start, end\] pairs"),
+        ("link:\n\tloss: 0", "line 2: .* indent with spaces"),
         ("- 1", "must be a mapping"),
     ],
     ids=lambda text: text[:30],

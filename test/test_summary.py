@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
-from helpers import paper, summary, trajectories
+from helpers import NOISY, paper, summary, trajectories
+from scipy.stats import binom
 
 from cacc_ros.analysis import montecarlo
-from cacc_ros.cli.console import verdict
+from cacc_ros.analysis.summary import confidence_interval
+from cacc_ros.analysis.verdict import verdict
 from cacc_ros.files.experiments import prepare
 
 SHORT = "followers=3 leader.speed=2 duration=6 link.loss=0.93"
@@ -26,7 +28,7 @@ def test_a_collision_is_counted_and_said():
     result = summary(paper(f"{braking} followers=1 controller.type=hold link.loss=1"), 2)
     assert result.min_gap < 0
     assert (result.collisions, result.delivered_fraction) == (2, 0)
-    assert "COLLISION in 2 of 2 runs" in verdict(result)
+    assert "COLLISION in 2 of 2 runs (15.8% to 100.0%" in verdict(result)
 
 
 def test_a_leader_that_never_accelerates_gives_no_ratio_and_no_verdict():
@@ -41,3 +43,49 @@ def test_stopping_keeps_the_finished_batches_or_else_the_steps(monkeypatch, step
     scenario, stops = paper(SHORT), iter([False] * (steps - 1) + [True])
     result = montecarlo.simulate(prepare(scenario), 11, stop=stops.__next__)
     assert (result.runs, result.duration, result.complete) == (runs, duration, False)
+
+
+def test_peaks_jerk_and_time_to_collision_match_their_definitions():
+    result, run = summary(paper(SHORT), 5), trajectories(paper(SHORT), range(5))
+    peaks, norms = abs(run.command).max(axis=0), np.linalg.norm(run.command, axis=0)
+    assert result.peak_ratios == pytest.approx(np.median(peaks[1:] / peaks[:-1], axis=1))
+    assert result.head_to_tail_gain == pytest.approx(np.median(norms[-1] / norms[0]))
+    jerks = abs(np.diff(run.acceleration[::10, 1:], axis=0)) / 0.1
+    assert result.max_jerk == pytest.approx(np.median(jerks.max(axis=(0, 1))))
+    closing = np.diff(run.speed, axis=1)
+    soonest = (run.gap[closing > 0] / closing[closing > 0]).min()
+    assert result.min_time_to_collision == pytest.approx(soonest, rel=0.05)
+
+
+def test_a_car_in_the_next_lane_is_not_closed_in_on():
+    changes = "followers=2 leader.initial_speed=17 duration=1 cars.1.plant.away=[[0,9]]"
+    result = summary(paper(f"{changes} cars.1.plant.initial_speed=5 controller.type=acc"))
+    assert result.min_time_to_collision is None
+
+
+@pytest.mark.parametrize(("count", "runs"), [(0, 1), (1, 1), (0, 300), (3, 20), (377, 400), (9, 9)])
+def test_intervals_leave_two_and_a_half_percent_on_either_side(count, runs):
+    low, high = confidence_interval(count, runs)
+    assert binom.sf(count - 1, runs, low) == pytest.approx(0.025) if count else low == 0
+    assert binom.cdf(count, runs, high) == pytest.approx(0.025) if count < runs else high == 1
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ("", ""),
+        ("leader.profile=stop_and_go leader.cycles=1 leader.speed=5", ""),
+        ("leader.speed=0.1 leader.accel=0.02", "too mild"),
+        ("leader.profile=sine leader.period=200 leader.cycles=1 leader.accel=0.2", "so slowly"),
+        (
+            f"{NOISY} leader.profile=pulse leader.accel=0.2 controller.type=predictive link.loss=1",
+            "noise",
+        ),
+        ("duration=10", "too short"),
+        ("leader.profile=pulse duration=8 controller.type=acc controller.kd=0.1", "not settled"),
+    ],
+)
+def test_a_run_that_is_no_fair_test_says_so(changes, said):
+    result = summary(paper(f"followers=2 controller.rate=20 link.loss=0 {changes}"), 3)
+    assert len(result.caveats) == bool(said)
+    assert all(said in it and it in verdict(result) for it in result.caveats)

@@ -38,9 +38,7 @@ def identify(times: Array, commands: Array, speeds: Array, of_speed: bool = Fals
     Raises `InputError` if the log does not pin the three down.
     """
     if times[-1] - times[0] > _MAX_DURATION:
-        raise InputError(
-            "the log is longer than an hour; if its time is in ms, say so in the header"
-        )
+        raise InputError("the log is longer than an hour; check --time-unit, or cut it by --rows")
     model = _Model(times - times[0], commands, speeds, of_speed)
     starts = [(lag, delay) for lag in (0.03, 0.1, 0.3, 1) for delay in (0.01, 0.1, 0.25, 0.5, 1)]
     start = min(starts, key=lambda it: float(np.sum(model.misfit(it) ** 2)))

@@ -1,16 +1,25 @@
-"""The picture of a run."""
+"""The pictures of runs."""
 
-import io
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cacc_ros.analysis.drawing import (
+    follower_shades,
+    literal,
+    mark_the_limit,
+    new_figure,
+    whole_numbers,
+)
 from cacc_ros.analysis.summary import Summary
-from cacc_ros.sim.plant import Frame
+from cacc_ros.sim.trajectories import Trajectories
 
-_MAX_FRAMES = 6000
-_MAX_CARS = 20
-_PANELS = {
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LABELS = {
+    "position": "Position (m)",
     "command": "Command (m/s²)",
     "acceleration": "Acceleration (m/s²)",
     "speed": "Speed (m/s)",
@@ -19,65 +28,71 @@ _PANELS = {
 }
 
 
-class Sketch:
-    """The first run, thinned in time and along the string so that its size is bounded."""
+def draw_string(axes: Any, run: Trajectories, quantity: str) -> None:
+    """One quantity of every car over time, the leader in black."""
+    shades = follower_shades(int(run.vehicle[-1]))
+    for car, curve in zip(run.vehicle[::-1], getattr(run, quantity).T[::-1], strict=True):
+        style = {"color": shades.to_rgba(car)} if car else {"color": "k", "label": "leader"}
+        axes.plot(run.time, curve, linewidth=0.9, **style)
+    axes.set(xlabel="Time (s)", ylabel=LABELS[quantity])
+    axes.margins(x=0)
+    _tidy(axes)
 
-    def __init__(self, followers: int, steps: int) -> None:
-        self._cars = np.unique(np.linspace(0, followers, _MAX_CARS).round().astype(int))
-        self._stride = -(-steps // _MAX_FRAMES)
-        self._times = np.zeros(_MAX_FRAMES)
-        self._curves = np.full((len(_PANELS), _MAX_FRAMES, len(self._cars)), np.nan)
-        self._seen = self._kept = 0
 
-    def add(self, frame: Frame) -> None:
-        """Take the next frame."""
-        if self._seen % self._stride == 0:
-            self._times[self._kept] = frame.time
-            for curves, name in zip(self._curves, _PANELS, strict=True):
-                values = getattr(frame, name)[:, 0]
-                first = len(frame.speed) - len(values)  # 1 where the leader has no value
-                curves[self._kept, first:] = values[self._cars[first:] - first]
-            self._kept += 1
-        self._seen += 1
+def add_follower_key(figure: "Figure", followers: int) -> None:
+    """Say which colour is which car."""
+    shades, ticks = follower_shades(followers), whole_numbers()
+    figure.colorbar(shades, ax=figure.axes, label="Follower", ticks=ticks, aspect=50, pad=0.01)
 
-    def png(self, summary: Summary, title: str) -> bytes:
-        """Draw the run, and the summary's ratio for each car."""
-        # Imported here, since it takes longer than many a simulation.
-        from matplotlib import cm, colors, ticker
-        from matplotlib.figure import Figure
 
-        figure = Figure(figsize=(12, 9), dpi=110, constrained_layout=True)
-        figure.suptitle(title)
-        *panels, ratios = figure.subplots(3, 2).flat
-        followers = len(summary.l2_ratios)
-        shades = cm.ScalarMappable(colors.Normalize(0.5, followers + 0.5), "viridis")
-        for axes, curves, label in zip(panels, self._curves, _PANELS.values(), strict=True):
-            for car, curve in reversed(list(zip(self._cars, curves.T, strict=True))):
-                style = {"color": shades.to_rgba(car)} if car else {"color": "k", "label": "leader"}
-                axes.plot(self._times[: self._kept], curve[: self._kept], linewidth=0.9, **style)
-            axes.set(xlabel="Time (s)", ylabel=label)
-            axes.margins(x=0)
-        panels[0].legend(loc="upper right")
+def run_figure(title: str, run: Trajectories, summary: Summary) -> "Figure":
+    """What is known of the first run, and the summary's ratio for each car."""
+    run, followers = run.sketch(), len(summary.l2_ratios)
+    known = [name for name in list(LABELS)[1:] if np.isfinite(getattr(run, name)).any()]
+    rows = len(known) // 2 + 1
+    figure = new_figure(title, 12, 3 * rows)
+    for place, quantity in enumerate(known, 1):
+        draw_string(figure.add_subplot(rows, 2, place), run, quantity)
+    figure.axes[0].legend(loc="upper right")
 
-        cars = np.arange(1, followers + 1)
-        ratios.axhline(1, color="tab:red", linewidth=1)
-        limit: dict[str, Any] = {
-            "xycoords": ratios.get_yaxis_transform(),
-            "va": "bottom",
-            "color": "tab:red",
-        }
-        ratios.annotate("string stable up to this line", (0.02, 1), **limit)
-        ratios.scatter(cars, np.array(summary.l2_ratios, float), color=shades.to_rgba(cars))
-        median = f", median of {summary.runs} runs" if summary.runs > 1 else ""
-        ratios.set(xlabel="Follower", ylabel=f"L2 ratio of commands{median}")
-        ratios.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
-        ratios.margins(y=0.2)
-        for axes in (*panels, ratios):
-            axes.grid(alpha=0.3)
-            axes.ticklabel_format(useOffset=False)
-        whole = ticker.MaxNLocator(integer=True, min_n_ticks=1)
-        figure.colorbar(shades, ax=figure.axes, label="Follower", ticks=whole, aspect=50, pad=0.01)
+    axes, cars = figure.add_subplot(rows, 2, len(known) + 1), np.arange(1, followers + 1)
+    colours = follower_shades(followers).to_rgba(cars)
+    axes.scatter(cars, np.array(summary.l2_ratios, float), color=colours)
+    median = f",\nmedian of {summary.runs} runs" if summary.runs > 1 else ""
+    of = "commands" if "command" in known else "accelerations"
+    _label_ratios(axes, f"L2 ratio of {of}{median}")
+    add_follower_key(figure, followers)
+    return figure
 
-        picture = io.BytesIO()
-        figure.savefig(picture, format="png")
-        return picture.getvalue()
+
+def comparison_figure(summaries: Mapping[str, Summary]) -> "Figure":
+    """Several results' figures along the string."""
+    figure = new_figure("", 12, 4)
+    ratios, errors, gaps = figure.subplots(1, 3)
+    for name, summary in summaries.items():
+        curves = summary.l2_ratios, summary.max_spacing_errors, summary.min_gaps
+        for axes, values in zip(figure.axes, curves, strict=True):
+            cars = range(1, len(values) + 1)
+            axes.plot(cars, np.array(values, float), ".-", label=f" {literal(name)}")
+    _label_ratios(ratios, "L2 ratio")
+    for axes, label in (errors, "Largest spacing error (m)"), (gaps, "Smallest gap (m)"):
+        _label_followers(axes, label)
+    errors.legend()
+    return figure
+
+
+def _label_ratios(axes: Any, label: str) -> None:
+    mark_the_limit(axes)
+    axes.margins(y=0.2)
+    _label_followers(axes, label)
+
+
+def _label_followers(axes: Any, label: str) -> None:
+    axes.set(xlabel="Follower", ylabel=label)
+    axes.xaxis.set_major_locator(whole_numbers())
+    _tidy(axes)
+
+
+def _tidy(axes: Any) -> None:
+    axes.grid(alpha=0.3)
+    axes.ticklabel_format(useOffset=False)

@@ -1,84 +1,107 @@
-"""The figures by which runs are judged, gathered step by step in constant memory."""
+"""The figures by which runs are judged."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from cacc_ros.analysis.caveats import caveats
+from cacc_ros.analysis.tally import Tally
 from cacc_ros.arrays import Array
-from cacc_ros.sim.plant import Frame
+from cacc_ros.files.results import FORMAT_VERSION
 
+CONFIDENCE = 0.95
 # A signal whose root mean square is below this, in m/s², is rounding error.
 _IDLE = 1e-7
 
 
-class Tally:
-    """Running totals over the frames of a batch of runs."""
-
-    def __init__(self, followers: int, runs: int) -> None:
-        self.steps = 0
-        self.energy: Array = np.zeros((followers + 1, runs))
-        self.acceleration_energy: Array = np.zeros((followers + 1, runs))
-        self.peak_command: Array = np.zeros((followers + 1, runs))
-        self.max_error: Array = np.zeros((followers, runs))
-        self.min_gap: Array = np.full((followers, runs), np.inf)
-
-    def add(self, frame: Frame) -> None:
-        """Count one step."""
-        self.steps += 1
-        self.energy += frame.command**2
-        self.acceleration_energy += frame.acceleration**2
-        np.maximum(self.peak_command, abs(frame.command), out=self.peak_command)
-        np.fmax(self.max_error, abs(frame.spacing_error), out=self.max_error)
-        np.fmin(self.min_gap, frame.gap, out=self.min_gap)
-
-
 @dataclass(frozen=True)
 class Summary:
-    """The content of summary.json, which docs/commands.md describes."""
+    """The content of summary.json, which docs/results.md describes.
+
+    Keys with a default may be missing from a stored one.
+    """
 
     runs: int
     duration: float
     l2_ratios: list[float | None]
     string_stable_fraction: float
-    max_spacing_error: float
+    max_spacing_error: float | None
     min_gap: float | None
     collisions: int
     delivered_fraction: float | None
     acceleration_ratios: list[float | None]
     acceleration_stable_fraction: float
     peak_commands: list[float]
-    max_spacing_errors: list[float]
+    max_spacing_errors: list[float | None]
     min_gaps: list[float | None]
     complete: bool
-    format_version: int = 1
+    peak_ratios: list[float | None] | None = None
+    head_to_tail_gain: float | None = None
+    min_time_to_collision: float | None = None
+    max_jerk: float | None = None
+    caveats: list[str] = field(default_factory=list)
+    string_stable_interval: list[float] = field(init=False)
+    collision_interval: list[float] = field(init=False)
+    format_version: int = FORMAT_VERSION
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.stable_runs <= self.runs and 0 <= self.collisions <= self.runs > 0):
+            raise ValueError("its counts of runs do not fit together")
+        for key, count in ("string_stable", self.stable_runs), ("collision", self.collisions):
+            object.__setattr__(self, f"{key}_interval", confidence_interval(count, self.runs))
+
+    @property
+    def stable_runs(self) -> int:
+        """How many runs were string stable."""
+        return round(self.string_stable_fraction * self.runs)
+
+
+def confidence_interval(count: int, runs: int) -> list[float]:
+    """Clopper and Pearson's, for the chance of what happened in `count` of `runs`."""
+    tail = (1 - CONFIDENCE) / 2
+    if count in (0, runs):
+        edge = tail ** (1 / runs)
+        return [edge, 1.0] if count else [0.0, 1 - edge]
+    from scipy.special import betaincinv  # a single run need not wait for it
+
+    low, high = betaincinv([count, count + 1], [runs - count + 1, runs - count], [tail, 1 - tail])
+    return [float(low), float(high)]
 
 
 def summarise(
-    tallies: Sequence[Tally], dt: float, sent: int, delivered: int, complete: bool = True
+    tallies: Sequence[Tally], sent: int = 0, delivered: int = 0, complete: bool = True
 ) -> Summary:
     """Join batches of equal length, given how many beacons were `sent` and `delivered`."""
+
+    def joined(total: str) -> Array:
+        return np.hstack([getattr(tally, total) for tally in tallies])
+
     steps = tallies[0].steps
-    ratios, stable = _judge([tally.energy / steps for tally in tallies])
-    felt_ratios, felt_stable = _judge([tally.acceleration_energy / steps for tally in tallies])
-    peaks = np.hstack([tally.peak_command for tally in tallies])
-    errors = np.hstack([tally.max_error for tally in tallies])
-    gaps = np.hstack([tally.min_gap for tally in tallies])
+    norms, felt = (np.sqrt(joined(it) / steps) for it in ("energy", "acceleration_energy"))
+    peaks, errors, gaps = map(joined, ("peak_command", "max_error", "min_gap"))
+    norms, felt, peaks = (it * (it >= _IDLE) for it in (norms, felt, peaks))
+    collisions, closing = int(np.sum(gaps.min(axis=0) <= 0)), float(joined("max_closing").max())
     return Summary(
         runs=gaps.shape[1],
-        duration=round(steps * dt, 9),
-        l2_ratios=ratios,
-        string_stable_fraction=stable,
+        duration=round(steps * tallies[0].dt, 9),
+        l2_ratios=_ratios(norms),
+        string_stable_fraction=_stable_fraction(norms),
         max_spacing_error=float(np.median(errors.max(axis=0))),
         min_gap=_smallest(gaps),
-        collisions=int(np.sum(gaps.min(axis=0) <= 0)),
+        collisions=collisions,
         delivered_fraction=delivered / sent if sent else None,
-        acceleration_ratios=felt_ratios,
-        acceleration_stable_fraction=felt_stable,
+        acceleration_ratios=_ratios(felt),
+        acceleration_stable_fraction=_stable_fraction(felt),
         peak_commands=np.median(peaks, axis=1).tolist(),
         max_spacing_errors=np.median(errors, axis=1).tolist(),
         min_gaps=[_smallest(it) for it in gaps],
         complete=complete,
+        peak_ratios=_ratios(peaks),
+        head_to_tail_gain=_median_ratio(norms[-1], norms[0]),
+        min_time_to_collision=0.0 if collisions else 1 / closing if closing else None,
+        max_jerk=float(np.median(joined("max_jerk")[1:].max(axis=0))),
+        caveats=caveats(tallies, complete),
     )
 
 
@@ -87,12 +110,12 @@ def _smallest(gaps: Array) -> float | None:
     return float(gaps.min()) if np.isfinite(gaps.min()) else None
 
 
-def _judge(mean_squares: Sequence[Array]) -> tuple[list[float | None], float]:
-    """Each follower's median ratio, and the share of runs in which none is above 1."""
-    norms = np.sqrt(np.hstack(mean_squares))
-    norms[norms < _IDLE] = 0
-    ratios = [_median_ratio(*pair) for pair in zip(norms[1:], norms[:-1], strict=True)]
-    return ratios, float(np.mean((norms[1:] <= norms[:-1]).all(axis=0)))
+def _stable_fraction(norms: Array) -> float:
+    return float(np.mean((norms[1:] <= norms[:-1]).all(axis=0)))
+
+
+def _ratios(norms: Array) -> list[float | None]:
+    return [_median_ratio(*pair) for pair in zip(norms[1:], norms[:-1], strict=True)]
 
 
 def _median_ratio(own: Array, ahead: Array) -> float | None:

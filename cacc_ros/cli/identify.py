@@ -4,17 +4,22 @@ import json
 from argparse import Namespace
 
 from cacc_ros.analysis.identify import identify, picture
+from cacc_ros.cli.console import tell
+from cacc_ros.cli.logs import reading_from
 from cacc_ros.errors import InputError
 from cacc_ros.files.drive_log import read_drive_log
-from cacc_ros.files.results import write_new
+from cacc_ros.files.folder import write_new
+from cacc_ros.files.readings import DRIVE_ROLES
 from cacc_ros.files.scenarios import load_scenario, scenario_text
 
 
 def main(arguments: Namespace) -> None:
     """Fit a car to a log, and write its scenario."""
     scenario = load_scenario(arguments.scenario, arguments.set)
-    log = read_drive_log(arguments.log, arguments.index)
-    fit = identify(*log, of_speed=arguments.quantity == "speed")
+    of_speed = arguments.quantity == "speed"
+    reading = reading_from(arguments, DRIVE_ROLES)
+    log, remarks = read_drive_log(arguments.log, arguments.index, reading, of_speed)
+    fit = identify(*log, of_speed)
     if arguments.out:
         # The delay is rounded to control steps, and the lag takes up the difference.
         delay = scenario.steps(fit.delay) * scenario.dt
@@ -22,9 +27,7 @@ def main(arguments: Namespace) -> None:
             "vehicle.lag": round(max(fit.lag + fit.delay - delay, scenario.dt), 3),
             "vehicle.delay": round(delay, 12),
             # A log of accelerations was driven with the scenario's gain divided out.
-            "drive.gain": round(
-                fit.gain * (1 if arguments.quantity == "speed" else scenario.drive.gain), 3
-            ),
+            "drive.gain": round(fit.gain * (1 if of_speed else scenario.drive.gain), 3),
         }
         try:
             text = scenario_text(scenario.changed(fitted))
@@ -32,6 +35,7 @@ def main(arguments: Namespace) -> None:
             raise InputError(f"the fit is of no car that can be driven: {error}") from None
         write_new(arguments.out, {"car.yaml": text.encode(), "fit.png": picture(*log, fit)})
 
+    tell(remarks)
     figures = {"lag": fit.lag, "delay": fit.delay, "gain": fit.gain}
     if arguments.json:
         spreads = {f"{name}_spread": it for name, it in zip(figures, fit.spreads, strict=True)}

@@ -4,73 +4,52 @@ import json
 import signal
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 
-from tqdm import tqdm
-
-from cacc_ros.analysis.plots import Sketch
+from cacc_ros.analysis.result import Keeper
 from cacc_ros.analysis.summary import Summary
 from cacc_ros.cli import console
-from cacc_ros.control.review import review
-from cacc_ros.files.experiments import prepare
-from cacc_ros.files.results import PLOT, ResultFolder
+from cacc_ros.files.experiments import check_size, reviewed
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.sim.plant import Frame
 
 
 class Job:
     """A scenario that has passed every check, and where its results go."""
 
-    def __init__(self, arguments: Namespace) -> None:
-        self._arguments = arguments
+    def __init__(self, arguments: Namespace, runs: int = 1) -> None:
+        self._arguments, self._runs = arguments, runs
         self.scenario = load_scenario(arguments.scenario, arguments.set)
-        self.experiment = prepare(self.scenario)
-        console.warn(review(self.scenario))
+        self.experiment = reviewed(self.scenario)
+        check_size(self.experiment, runs)
         self.interrupted = False
-        self._steps = self.experiment.steps
-        self._sketch = Sketch(self.scenario.followers, self._steps)
-        self._folder: ResultFolder | None = None
+        self._keeper = Keeper(self.experiment, "sketch" if arguments.out else "start")
 
     @contextmanager
-    def running(self, runs: int = 1) -> Iterator[None]:
+    def running(self) -> Iterator[None]:
         """Show progress, and turn Ctrl-C into `interrupted`, so that nothing is left half done."""
-        if self._arguments.out:
-            self._folder = ResultFolder(self._arguments.out, self.scenario)
-            if self._folder.moved_to:
-                console.say(f"The earlier result is now in {self._folder.moved_to}")
-        stops = (signal.SIGINT, signal.SIGTERM)
-        handlers = [signal.signal(number, self._interrupt) for number in stops]
-        style = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-        self._bar = tqdm(total=self._steps * runs, bar_format=style, disable=None, leave=False)
-        try:
-            with self._bar:
-                yield
-        finally:
-            for number, handler in zip(stops, handlers, strict=True):
-                signal.signal(number, handler)
-
-    def watch(self, runs: range, frame: Frame) -> None:
-        """Take a frame of these runs."""
-        self._bar.update(len(runs))
-        if self._folder and runs.start == 0:
-            self._folder.add(frame)
-            self._sketch.add(frame)
+        with ExitStack() as stack:
+            stack.enter_context(self._keeper.saving_to(self._arguments.out))
+            console.tell(self.experiment.remarks)
+            console.tell_of_move(self._keeper.folder)
+            for number in signal.SIGINT, signal.SIGTERM:
+                stack.callback(signal.signal, number, signal.signal(number, self._interrupt))
+            total = self.experiment.steps * self._runs
+            self._bar = stack.enter_context(console.progress_bar(total))
+            self.watch = console.counting(self._bar, self._keeper.watch)
+            yield
 
     def conclude(self, summary: Summary | None) -> None:
         """Save and print the result, if any step was taken. Then pass on an interruption."""
-        if self._folder:
-            self._folder.finish(asdict(summary) if summary else None)
+        self._bar.close()
         if summary:
-            title = console.describe(self.scenario)
-            if self._folder:
-                self._folder.write(PLOT, self._sketch.png(summary, title))
-            if self._arguments.json:
-                print(json.dumps(asdict(summary)))
-            else:
-                print(title, console.table(summary), console.verdict(summary), sep="\n\n")
-                if self._folder:
-                    print(f"Saved in {self._folder.path}")
+            result = self._keeper.result(summary)
+            try:
+                self._keeper.save(result)
+            finally:  # on a full disk, this is all that is left of the work
+                print(json.dumps(asdict(summary)) if self._arguments.json else result)
+            if self._arguments.out and not self._arguments.json:
+                print(f"Saved in {self._arguments.out}")
         if self.interrupted:
             raise KeyboardInterrupt
 

@@ -1,22 +1,30 @@
 """`cacc run`."""
 
+import time
 from argparse import Namespace
 from contextlib import closing
+from pathlib import Path
 
-from cacc_ros.analysis.summary import Tally, summarise
+from cacc_ros.analysis.summary import summarise
+from cacc_ros.analysis.tally import Tally
 from cacc_ros.cli import console
 from cacc_ros.cli.job import Job
 from cacc_ros.errors import RunError
+from cacc_ros.files.recording import check_recording, finish_recording
+from cacc_ros.files.results import BAG
 from cacc_ros.gazebo.installation import Installation
 from cacc_ros.gazebo.world import adapted
 from cacc_ros.nodes.environment import PrivateNetwork, check_installation
-from cacc_ros.nodes.graph import gazebo_graph, platoon_graph
+from cacc_ros.nodes.graph import gazebo_graph, platoon_graph, with_recorder
 from cacc_ros.nodes.runner import Runner
 from cacc_ros.sim.plant import Frame
 
 
 def main(arguments: Namespace) -> None:
     """Run the scenario as ROS 2 nodes."""
+    if arguments.record:
+        check_recording()
+        arguments.out = arguments.out or Path(time.strftime("cacc_%Y-%m-%d_%H-%M-%S"))
     job = Job(arguments)
     check_installation()
     if arguments.plant == "gazebo":
@@ -24,33 +32,41 @@ def main(arguments: Namespace) -> None:
         Installation().plugin()
     else:
         graph = platoon_graph(job.scenario, arguments.realtime)
-    groups = [[node] for node in graph] if arguments.processes else [graph]
-    tally = Tally(job.scenario.followers, runs=1)
+    if arguments.record:
+        graph = with_recorder(graph, arguments.out / BAG)
+    # The recorder shares the world's process, so that it cannot fall behind it.
+    apart = (2 if arguments.record else 1) if arguments.processes else len(graph)
+    groups = [graph[:apart], *([node] for node in graph[apart:])]
+    tally = Tally.of(job.experiment, runs=1)
 
     def watch(frame: Frame) -> None:
         tally.add(frame)
         job.watch(range(1), frame)
 
     failure = None
-    with closing(PrivateNetwork()) as network:
+    with closing(PrivateNetwork()) as network, job.running():
         if not arguments.json:
             console.say(f"Starting {len(graph)} nodes with ROS_DOMAIN_ID={network.domain}")
         runner = Runner(network, watch)
-        with job.running():
-            try:
-                runner.run(groups, lambda: job.interrupted)
-            except RunError as error:
-                failure = error
+        try:
+            runner.run(groups, lambda: job.interrupted)
+        except RunError as error:
+            failure = error
 
-    summary = None
-    if tally.steps:
-        reports = runner.reports.values()
-        sent, delivered = sum(it.sent for it in reports), sum(it.delivered for it in reports)
-        complete = runner.finished and not failure
-        summary = summarise([tally], job.scenario.dt, sent, delivered, complete)
-        if late := sum(it.late_commands for it in reports):
-            console.warn([_too_slow(late)])
-    job.conclude(summary)
+        if arguments.record and tally.steps:
+            try:
+                finish_recording(arguments.out / BAG)
+            except RunError as error:
+                failure = failure or error
+
+        summary = None
+        if tally.steps:
+            reports = runner.reports.values()
+            sent, delivered = sum(it.sent for it in reports), sum(it.delivered for it in reports)
+            summary = summarise([tally], sent, delivered, runner.finished and not failure)
+            if late := sum(it.late_commands for it in reports):
+                console.warn([_too_slow(late)])
+        job.conclude(summary)
     if failure:
         raise failure
 

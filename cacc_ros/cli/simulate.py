@@ -8,7 +8,6 @@ from cacc_ros.cli.job import Job
 
 def main(arguments: Namespace) -> None:
     """Run the scenario without middleware."""
-    job = Job(arguments)
-    with job.running(arguments.runs):
-        summary = simulate(job.experiment, arguments.runs, job.watch, lambda: job.interrupted)
-    job.conclude(summary)
+    job = Job(arguments, arguments.runs)
+    with job.running():
+        job.conclude(simulate(job.experiment, arguments.runs, job.watch, lambda: job.interrupted))

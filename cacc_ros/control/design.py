@@ -36,8 +36,12 @@ def nominal_design(scenario: Scenario) -> Design:
     return Design(model, gains, lifted, weight)
 
 
+def design_loss(scenario: Scenario) -> float:
+    """The share of steps without a beacon, whether it was lost or none was sent."""
+    return 1 - min(1, scenario.link.rate / scenario.controller.rate) * (1 - scenario.link.loss)
+
+
 def switching_design(scenario: Scenario) -> SwitchingGains:
-    """The switching gains on the lifted state. A step in which no beacon is sent counts as lost."""
-    sent = min(1, scenario.link.rate / scenario.controller.rate)
-    loss = 1 - sent * (1 - scenario.link.loss)
-    return approximate_gains(nominal_design(scenario).lifted, loss, scenario.controller.g)
+    """The switching gains on the lifted state."""
+    lifted = nominal_design(scenario).lifted
+    return approximate_gains(lifted, design_loss(scenario), scenario.controller.g)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cacc_ros.arrays import Array, all_finite
+from cacc_ros.arrays import Array, all_finite, some
 from cacc_ros.control.baselines import Acc, DegradedCacc, Ploeg
 from cacc_ros.control.driver import Driver
 from cacc_ros.control.inbox import Inbox
@@ -27,11 +27,11 @@ _OVERRULED = 0.1  # m/s²
 class Follower(Driver):
     """Runs the scenario's control law. `wanted_headway` may be changed between steps."""
 
-    def __init__(self, scenario: Scenario, cars: int = 1) -> None:
+    def __init__(self, scenario: Scenario, cars: int = 1, headways: Array | None = None) -> None:
         self.inbox = Inbox(scenario, cars)
         super().__init__(scenario, cars, self.inbox)
-        self.wanted_headway = scenario.controller.headway
-        self.headway = Headway(scenario, cars)
+        self.wanted_headway = scenario.controller.headway if headways is None else headways
+        self.headway = Headway(np.zeros(cars) + self.wanted_headway, scenario.dt)
         self._demanded: Array = np.zeros(cars)
         self._law = self._new_law()
 
@@ -57,10 +57,9 @@ class Follower(Driver):
 
     def _demand(self) -> Array:
         self.inbox.advance()
-        wanted: Array | float = self.wanted_headway
-        fallback = self.scenario.controller.fallback_headway
-        if self.inbox.quiet is not False and fallback > self.wanted_headway:
-            wanted = np.where(self.inbox.quiet, fallback, wanted)
+        wanted, fallback = self.wanted_headway, self.scenario.controller.fallback_headway
+        if self.inbox.quiet is not False and some(fallback > wanted):
+            wanted = np.maximum(wanted, self.inbox.quiet * fallback)
         self._demanded = self._law.command(self.headway.step(wanted), self.inbox.nu)
         if not all_finite(self._demanded):
             self._law = self._new_law()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cacc_ros.arrays import Array, History
+from cacc_ros.arrays import Array, History, some
 from cacc_ros.control.senses import Senses
 from cacc_ros.scenario import Scenario
 
@@ -42,7 +42,8 @@ class Guard:
     def __init__(self, scenario: Scenario, cars: int, applied: History, senses: Senses) -> None:
         self._scenario, self._applied, self._senses = scenario, applied, senses
         vehicle = scenario.vehicle
-        self.ceiling: Array = np.full(cars, vehicle.max_accel)
+        self._no_ceiling: Array = np.full(cars, vehicle.max_accel)
+        self.ceiling = self._no_ceiling
         self.closing_limit: Array = self.ceiling  # on the wish, so as not to race up to a car
         self._period = max(1, scenario.steps(_PERIOD))
         self._looked: tuple[int, int | None] = (0, None)
@@ -74,7 +75,9 @@ class Guard:
         own = senses.speed, mean - senses.resistance
         need = needed_deceleration(gap - standstill / 2, own, (speed_ahead, braking), reaction)
         sees_car = senses.tracker.sees_car
-        self.ceiling = np.interp(need * sees_car, self._needs, self._ceilings)
+        self.ceiling = self._no_ceiling
+        if some(need > self._needs[0]):
+            self.ceiling = np.interp(need * sees_car, self._needs, self._ceilings)
 
         closing = sees_car * (senses.speed - speed_ahead) / (0.2 * speed_ahead + standstill)
         self.closing_limit = vehicle.max_accel * np.maximum(1 - closing, 0)

@@ -7,7 +7,8 @@ import numpy as np
 
 from cacc_ros.arrays import Array, Flags, Indices, Mask, some
 from cacc_ros.control.signals import UNNAMED, Beacon, Delivery, News
-from cacc_ros.scenario import Scenario, Vehicle
+from cacc_ros.scenario import Scenario
+from cacc_ros.sections import Vehicle
 from cacc_ros.settings import declarations
 
 FAULTS = ("bad_length", "not_finite", "out_of_range", "wrong_car", "repeated", "reordered", "late")
@@ -33,8 +34,8 @@ class Inbox:
         self._timeout = max(1, scenario.steps(max(controller.link_timeout, 3 / scenario.link.rate)))
         self._limit = max(_MAX_COMMAND, vehicle.max_accel, vehicle.max_decel)
         lag, delay = (declarations(Vehicle)[key].within[1] for key in ("lag", "delay"))
-        self._lowest = np.array([[0], [0], [-self._limit], [0]])
-        self._highest = np.array([[lag], [delay], [self._limit], [_MAX_SETTLING]])
+        self._lowest = np.array([[0], [0], [-self._limit], [0], [0]])
+        self._highest = np.array([[lag], [delay], [self._limit], [_MAX_SETTLING], [self._limit]])
 
         self._predecessor: Indices = np.full(cars, UNNAMED)
         self._heard: Mask = np.zeros(cars, bool)
@@ -76,7 +77,7 @@ class Inbox:
         timely = (advance > 0) & (due >= self._step - self._timeout)
 
         passes = sound & right_car & (timely | first)
-        if some(~passes):
+        if some(passes) < len(to):
             first |= self._has_restarted(to, sequence, sound & right_car & ~passes)
             passes = sound & right_car & (timely | first)
             finite = np.isfinite(np.column_stack(beacon)).all(axis=1)
@@ -106,10 +107,9 @@ class Inbox:
         self._step += 1
 
     def _in_range(self, beacon: Beacon) -> Mask:
-        described = np.array([beacon.lag, beacon.delay, beacon.target, beacon.settling])
-        within = (described >= self._lowest) & (described <= self._highest)
-        sound: Mask = within.all(axis=0) & (abs(beacon.commands).max(axis=1) <= self._limit)
-        return sound
+        largest = abs(beacon.commands).max(axis=1)
+        numbers = np.array([beacon.lag, beacon.delay, beacon.target, beacon.settling, largest])
+        return np.asarray(((numbers >= self._lowest) & (numbers <= self._highest)).all(axis=0))
 
     def _has_restarted(self, to: Indices, sequence: int, stray: Mask) -> Mask:
         """A sender that counts anew keeps pace with this car. A backlog or an echo does not."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg.blas import dtrmm
 
 from cacc_ros.arrays import Array, Mask
 
@@ -18,6 +19,7 @@ class KalmanFilter:
         self.state: Array = np.zeros((len(spread), cars))
         covariance = np.diag(np.square(spread))[..., None]
         self.covariance: Array = np.repeat(covariance, 1 if alike else cars, axis=2)
+        self._A: Array | None = None
 
     def restart(self, cars: Mask, state: Array, spread: Sequence[float]) -> None:
         """Start anew for some of the cars. `state` has a column for every car."""
@@ -29,12 +31,19 @@ class KalmanFilter:
             self.covariance = np.where(cars, anew, self.covariance)
 
     def predict(self, A: Array, Q: Array) -> None:
-        """Step through x = A x + noise. A and Q have a last axis of 1, or of the cars."""
+        """Step through x = A x + noise, for an upper triangular A, as a chain of integrators has.
+
+        A and Q have a last axis of 1, or of the cars.
+        """
         P = self.covariance
         if A.shape[2] == 1:
-            A = A[..., 0]
-            self.state = A.dot(self.state)
-            np.matmul(A, A.dot(P.reshape(len(A), -1)).reshape(P.shape), out=P)
+            if A is not self._A:  # A P A' as one product, in place
+                self._A, self._A_twice = A, np.kron(A[..., 0], A[..., 0]).T
+            self.state = A[..., 0].dot(self.state)
+            moved = dtrmm(
+                1.0, self._A_twice, P.reshape(A.size, -1).T, side=1, lower=1, overwrite_b=True
+            )
+            self.covariance = moved.T.reshape(P.shape)
         else:
             self.state = np.einsum("ijc,jc->ic", A, self.state)
             self.covariance = np.einsum("ikc,lkc->ilc", np.einsum("ijc,jkc->ikc", A, P), A)

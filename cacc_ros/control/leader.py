@@ -71,11 +71,12 @@ class Leader(Driver):
         dt = self.scenario.dt
         self._smooth_error += (self._error - self._smooth_error) * (dt / (_SMOOTHING + dt))
         self._strayed |= abs(self._smooth_error) > _TOLERANCE
+        if not some(self._strayed):
+            return self._zeros
         error = self._smooth_error * self._strayed
-        if some(self._strayed):
-            # Only near the profile's speed, so that a late start or a stop does not wind it up.
-            near = (abs(error) < _NEAR) & (self.supervisor.mode == Mode.CRUISING)
-            self._integral += near * np.clip(error, -1, 1) * (dt * self._gain / 4)
-            if self._commanded_speed < _STOPPED:  # or what it learnt while braking would move it on
-                self._integral, error = np.minimum(self._integral, 0), np.minimum(error, 0)
+        # Only near the profile's speed, so that a late start or a stop does not wind it up.
+        near = (abs(error) < _NEAR) & (self.supervisor.mode == Mode.CRUISING)
+        self._integral += near * np.clip(error, -1, 1) * (dt * self._gain / 4)
+        if self._commanded_speed < _STOPPED:  # or what it learnt while braking would move it on
+            self._integral, error = np.minimum(self._integral, 0), np.minimum(error, 0)
         return self._gain * (error + self._integral)

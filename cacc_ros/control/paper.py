@@ -1,5 +1,7 @@
 """The paper's two control laws."""
 
+from typing import Any
+
 import numpy as np
 
 from cacc_ros.arrays import Array, History, Indices, Mask
@@ -79,22 +81,21 @@ class Switching(Hold):
     def _design(scenario: Scenario) -> Array:
         # F1 and F2 are multiples of F, so one product with the lifted state serves both.
         F, (F1, F2, L) = nominal_design(scenario).lifted.F, switching_design(scenario)
-        return np.append(F, [F1[0] / F[0], F2[0] / F[0], L])
+        return np.append(F, [F2[0] / F[0], F1[0] / F[0], L])
 
     def _combine(self, feedback: Array, nu: Array, gains: Array) -> Array:
-        with_beacon, without, L = gains[-3:]
-        command: Array = without * feedback
+        command: Array = gains[-3] * feedback
         for cars in self._arrived:
-            command[cars] = (with_beacon * feedback + L * nu).take(cars)
+            with_beacon, L = gains[-2:] if gains.shape[1] == 1 else gains[-2:, cars]
+            command[cars] = with_beacon * feedback.take(cars) + L * nu.take(cars)
         self._arrived.clear()
         return command
 
 
 def _product(gains: Array, *parts: Array) -> Array:
     """The first gains times the vector made of `parts`, which would be slow to copy into one."""
-    terms, start = [], 0
+    total: Any = 0.0
     for part in parts:
-        block, start = gains[start : start + len(part)], start + len(part)
-        terms.append(block[:, 0].dot(part) if gains.shape[1] == 1 else (block * part).sum(axis=0))
-    total: Array = sum(terms[1:], terms[0])
-    return total
+        block, gains = gains[: len(part)], gains[len(part) :]
+        total += block[:, 0] @ part if block.shape[1] == 1 else (block * part).sum(axis=0)
+    return np.asarray(total)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cacc_ros.arrays import Array
 from cacc_ros.errors import InputError
-from cacc_ros.scenario import Leader
+from cacc_ros.sections import Leader
 
 
 class Profile(Protocol):

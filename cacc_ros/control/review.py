@@ -14,15 +14,16 @@ _BEARABLE_NOISE = 0.1  # on the command, in m/s²
 
 def review(scenario: Scenario) -> list[str]:
     """Return warnings, or raise `InputError` if no controller can be made for the scenario."""
-    special = sorted({car for car, _, _ in scenario.cars})
+    special = {car for car, _, _ in scenario.cars}
     ordinary = next(car for car in range(1, len(special) + 2) if car not in special)
     warnings = _review_car(scenario.car(ordinary))
-    for car in special:
+    shared = set(warnings)
+    for car in sorted(special):
         try:
             own = _review_car(scenario.car(car), follows=car > 0)
         except InputError as error:
             raise InputError(f"cars.{car}: {error}") from None
-        warnings += [f"cars.{car}: {warning}" for warning in own if warning not in warnings]
+        warnings += [f"cars.{car}: {warning}" for warning in own if warning not in shared]
     return warnings
 
 

@@ -116,7 +116,9 @@ class Senses:
             error = speed - smooth if self._ready else 0
             smooth = smooth + min(2 * _BANDWIDTH * dt, 1) * error if self._ready else speed
             # A car that its brakes hold says nothing about the road.
-            learning = (smooth > _AT_REST) * (min(_BANDWIDTH**2 * dt, 1 / (4 * dt)))
-            self.speed, self.resistance = speed, self.resistance - learning * error
+            lesson = error * min(_BANDWIDTH**2 * dt, 1 / (4 * dt))
+            if some(held := smooth <= _AT_REST):
+                lesson = lesson * ~held
+            self.speed, self.resistance = speed, self.resistance - lesson
             self._ready = True
         self.smooth_speed = smooth

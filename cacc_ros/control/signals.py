@@ -34,7 +34,7 @@ class Beacon(NamedTuple):
 
     def of(self, cars: Indices) -> "Beacon":
         """A copy of these cars' part."""
-        return Beacon._make([field.T.take(cars, -1).T for field in self])
+        return Beacon._make([self.commands.T.take(cars, 1).T, *[it.take(cars) for it in self[1:]]])
 
 
 class Delivery(NamedTuple):

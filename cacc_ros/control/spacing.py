@@ -25,10 +25,10 @@ class Spacing(NamedTuple):
 class Headway:
     """Eases towards a wanted headway. `spacing` stays the same object while nothing moves."""
 
-    def __init__(self, scenario: Scenario, cars: int) -> None:
-        self.spacing = Spacing(np.full(cars, scenario.controller.headway), np.zeros(cars))
+    def __init__(self, headway: Array, dt: float) -> None:
+        self.spacing = Spacing(headway, np.zeros_like(headway))
         self._halfway = self.spacing.headway
-        self._share = -math.expm1(-scenario.dt / _EASING)
+        self._share = -math.expm1(-dt / _EASING)
         self._reached: float | None = None
 
     def step(self, wanted: Array | float) -> Spacing:

@@ -23,8 +23,9 @@ class Standstill:
     def apply(self, wish: Array, nu: Array, cruise_speed: Array | float) -> Array:
         """`wish`, or the brake where a car is held. It goes as soon as the one ahead means to."""
         senses, creep, tracker = self._senses, self._creep, self._senses.tracker
-        slow = self.holding | (senses.smooth_speed < creep)
-        if not (creep and some(slow)) or senses.radar_step is None:
+        if not creep or senses.radar_step is None:
+            return wish
+        if not some(slow := self.holding | (senses.smooth_speed < creep)):
             return wish
         moving = np.where(self.holding, np.maximum(creep, 5 * tracker.speed_spread), creep)
         near = tracker.state[GAP] < np.where(self.holding, _FAR, _NEAR) * self._standstill

@@ -25,29 +25,43 @@ def approximate_gains(nominal: Gains, loss: float, g: float) -> SwitchingGains:
     return _split(nominal, loss, nu_from_state=(1 - L / g) / g * F)
 
 
+class Moments:
+    """The mean and covariance of x for a follower that starts at x = 0, behind a known leader.
+
+    With a lifted model, its history of nu is taken to be the true one.
+    """
+
+    def __init__(self, model: Model, nominal: Gains, loss: float) -> None:
+        self.mean, self.covariance = np.zeros(len(model.A)), np.zeros_like(model.A)
+        self._model, self._nominal, self._loss = model, nominal, loss
+        self._closed = model.A + np.outer(model.B, nominal.F)
+
+    def exact_gains(self, nu: float) -> SwitchingGains:
+        """Theorem 1's gains for this step, which minimise the variance of the next state."""
+        second_moment = self.covariance + np.outer(self.mean, self.mean)
+        # Singular for as long as the state has not been excited in every direction.
+        nu_from_state = nu * self.mean @ np.linalg.pinv(second_moment, 1e-12, hermitian=True)
+        return _split(self._nominal, self._loss, nu_from_state)
+
+    def advance(self, gains: SwitchingGains, nu: float) -> None:
+        """Take a step with `gains`, which must average to the nominal ones."""
+        (_, B, E), closed, loss = self._model, self._closed, self._loss
+        # The two branches' commands differ by `step @ x + L nu`; a coin picks between them.
+        step = gains.F1 - gains.F2
+        spread = step @ self.covariance @ step + (step @ self.mean + gains.L * nu) ** 2
+        pushed = loss * (1 - loss) * spread * np.outer(B, B)
+        self.covariance = closed @ self.covariance @ closed.T + pushed
+        self.mean = closed @ self.mean + (E + B * self._nominal.L) * nu
+
+
 def exact_gains(
     model: Model, nominal: Gains, loss: float, leader: Iterable[float]
 ) -> Iterator[SwitchingGains]:
-    """Theorem 1's gains, one per command of a known leader, for a follower that starts at x = 0.
-
-    They minimise the variance of the next state. With a lifted model, its history of nu is taken
-    to be the true one.
-    """
-    A, B, E = model
-    closed = A + np.outer(B, nominal.F)
-    mean, covariance = np.zeros(len(A)), np.zeros_like(A)
+    """Theorem 1's gains, one for each of the leader's commands."""
+    moments = Moments(model, nominal, loss)
     for nu in leader:
-        second_moment = covariance + np.outer(mean, mean)
-        # Singular for as long as the state has not been excited in every direction.
-        nu_from_state = nu * mean @ np.linalg.pinv(second_moment, 1e-12, hermitian=True)
-        gains = _split(nominal, loss, nu_from_state)
-        yield gains
-
-        # The two branches' commands differ by `step @ x + L nu`; a coin picks between them.
-        step = gains.F1 - gains.F2
-        spread = step @ covariance @ step + (step @ mean + gains.L * nu) ** 2
-        covariance = closed @ covariance @ closed.T + loss * (1 - loss) * spread * np.outer(B, B)
-        mean = closed @ mean + (E + B * nominal.L) * nu
+        yield (gains := moments.exact_gains(nu))
+        moments.advance(gains, nu)
 
 
 def _split(nominal: Gains, loss: float, nu_from_state: Array) -> SwitchingGains:

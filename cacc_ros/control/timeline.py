@@ -4,7 +4,8 @@ import numpy as np
 
 from cacc_ros.arrays import Array, History, Indices, Mask, some
 from cacc_ros.control.signals import News
-from cacc_ros.scenario import Scenario, Vehicle
+from cacc_ros.scenario import Scenario
+from cacc_ros.sections import Vehicle
 from cacc_ros.settings import declarations
 
 _LAGS, _DELAYS = (declarations(Vehicle)[key].within for key in ("lag", "delay"))

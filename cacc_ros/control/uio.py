@@ -30,12 +30,13 @@ class ObserverMatrices:
 
     def advance(self, estimate: Array, xi: Array, y: Array, next_y: Array) -> Array:
         """The paper's recursion, with its zeta eliminated. Each car is a column."""
-        moved: Array = self._joint.dot(np.concatenate([estimate, xi[None], y, next_y]))
+        # Row by row, which BLAS does faster than so flat a product.
+        moved: Array = (self._joint @ np.concatenate([estimate, xi[None], y, next_y]))[:, 0]
         return moved
 
     @cached_property
     def _joint(self) -> Array:
-        return np.column_stack([self.F, self.GB, self.K1, self.H])
+        return np.column_stack([self.F, self.GB, self.K1, self.H])[:, None]
 
     def noise_on(self, gain: Array, noise: Array) -> float:
         """The standard deviation of `gain @ estimate`, given those of white noise on y."""
@@ -122,8 +123,8 @@ class UnknownInputObserver:
         if range_rate is None:
             range_rate = (gap - (last.gap if last else gap)) / elapsed
         y = np.empty((2, len(gap)))
-        y[0] = gap - controller.standstill - controller.headway * self._speed
-        y[1] = range_rate - controller.headway * self._acceleration
+        np.subtract(gap - controller.standstill, controller.headway * self._speed, out=y[0])
+        np.subtract(range_rate, controller.headway * self._acceleration, out=y[1])
         ahead = self._speed + range_rate
         exact = not self._missed and all(sample is not None for sample in measurement)
         fix = _Fix(y, gap, ahead, rests=np.minimum(self._speed, ahead) < AT_REST)

@@ -1,4 +1,4 @@
-"""A test drive, from a table or a bag."""
+"""One car's test drive, from a table or a bag."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cacc_ros.arrays import Array
-from cacc_ros.errors import InputError
-from cacc_ros.files.cdr import ODOMETRY_SPEED_X, THROTTLE_ACCELERATION
-from cacc_ros.files.speed_trace import SPEED_UNITS
-from cacc_ros.files.table import read_table
+from cacc_ros.errors import InputError, Remark
+from cacc_ros.files.bag import ODOMETRY, THROTTLE, beside, is_bag, open_bag
+from cacc_ros.files.tables.cars import rows_by_car
+from cacc_ros.files.tables.series import read_series, speed_column, speed_unit
+from cacc_ros.files.tables.table import Reading, Table, listed, read_table
+from cacc_ros.files.tables.units import SPEED_UNITS, unit_in
 
 
 class DriveLog(NamedTuple):
@@ -20,66 +22,76 @@ class DriveLog(NamedTuple):
     speeds: Array
 
 
-def read_drive_log(path: Path, index: int | None) -> DriveLog:
-    """Of car `index`, or else of the first that the log has."""
-    is_bag = path.is_dir() or path.suffix in (".db3", ".mcap")
-    return _read_bag(path, index) if is_bag else _read_table(path, index)
+def read_drive_log(
+    path: Path, index: int | None, reading: Reading, of_speed: bool
+) -> tuple[DriveLog, list[Remark]]:
+    """Of car `index`, or else of the first. The commands are speeds if `of_speed`."""
+    if is_bag(path):
+        return _read_bag(path, index, reading)
+    table = read_table(path, "log", reading)
+    command = _command_column(table)
+    if cars := rows_by_car(table):
+        car = next(iter(cars)) if index is None else str(index)
+        if car not in cars:
+            raise table.error(f"it has no vehicle {index}, only {listed(cars)}")
+        table = cars[car]
+    table, _, times, (speeds,), understood = read_series(table, [speed_column(table)])
+
+    named = unit_in(table.heading(command), SPEED_UNITS)
+    unit = speed_unit(table, command) if of_speed else named
+    commands = table.numbers(command) * SPEED_UNITS[unit or "m/s"]
+    commands = _held(table, times, commands)
+    table.note(
+        f"{f'vehicle {car}, ' if cars else ''}{understood}, command from {table.heading(command)} "
+        f"({unit or ('m/s' if of_speed else 'm/s²')}); {_extent(times, speeds)}"
+    )
+    return DriveLog(times, commands, speeds), table.remarks
 
 
-def _read_table(path: Path, index: int | None) -> DriveLog:
-    table = read_table(path, "log")
-    columns = []
-    for name in ("time", "command", "speed"):
-        if not (found := table.find(f"^{name}$") or table.find(f"^{name}")):
-            raise table.error(f"its header must name time, command and speed, and has no {name}")
-        columns.append(found[0])
-    if cars := table.find("^vehicle$"):
-        numbers = table.numbers(cars[0], {})
-        table = table.only(numbers == (numbers.min() if index is None else index))
-        if not table.rows:
-            raise table.error(f"it has no vehicle {index}")
-    times = table.seconds(columns[0])
-    table.refuse(np.diff(times, prepend=-np.inf) <= 0, "time does not increase")
-    return DriveLog(times, *(table.numbers(it, SPEED_UNITS) for it in columns[1:]))
+def _command_column(table: Table) -> int:
+    if (chosen := table.chosen("command")) is not None:
+        return chosen
+    likely = table.find("^command$") or table.find("^command")[:1] or table.find("cmd|input|^u$")
+    if len(likely) != 1:
+        raise table.error(
+            f"it has {'several commands' if likely else 'no command'}; set "
+            f"{table.reading.column_setting('command')} ({table.headings})"
+        )
+    return likely[0]
 
 
-def _read_bag(path: Path, index: int | None) -> DriveLog:
-    try:
-        from rosbags.rosbag2 import Reader
-    except ImportError:
-        raise InputError("reading a bag needs the rosbags package: pip install rosbags") from None
-    try:
-        with Reader(path) as bag:
-            topics = {it.topic: it.msgtype for it in bag.connections}
-            throttle, odometry = _topics(path, topics, index)
-            layouts = {throttle: THROTTLE_ACCELERATION, odometry: ODOMETRY_SPEED_X}
-            samples: dict[str, list[tuple[float, float]]] = {throttle: [], odometry: []}
-            wanted = [it for it in bag.connections if it.topic in layouts]
-            for connection, recorded, data in bag.messages(wanted):
-                sec, nanosec, value = layouts[connection.topic].read(bytes(data))
-                time = (sec * 10**9 + nanosec or recorded) * 1e-9
-                samples[connection.topic] += [(time, value)] * bool(np.isfinite(value))
-    except InputError:
-        raise
-    except Exception as error:  # each storage library has errors of its own
-        raise InputError(f"cannot read the bag {path}: {error}") from None
-
-    commands, speeds = (np.reshape(sorted(dict(it).items()), (-1, 2)).T for it in samples.values())
-    times = commands[0]
-    if speeds.size:
-        commands = commands[:, (times >= speeds[0, 0]) & (times <= speeds[0, -1])]
-    if not (speeds.size and commands.size):
-        raise InputError(f"in {path}, {throttle} and {odometry} do not overlap in time")
-    return DriveLog(commands[0], commands[1], np.interp(commands[0], *speeds))
+def _held(table: Table, times: Array, commands: Array) -> Array:
+    """A missing command is taken to be the one before."""
+    missing, reading = np.isnan(commands), table.reading
+    last = np.maximum.accumulate(np.where(missing, 0, np.arange(len(commands))))
+    too_long = f"the command has been missing for over {reading.setting('max_gap')}"
+    table.refuse(times - times[last] > reading.max_gap, f"{too_long} ({reading.max_gap:g} s)")
+    if missing.any():
+        table.warn("where the command is missing, the one before is held", int(missing.argmax()))
+    return np.nan_to_num(commands[last])
 
 
-def _topics(path: Path, topics: dict[str, str], index: int | None) -> tuple[str, str]:
+def _read_bag(path: Path, index: int | None, reading: Reading) -> tuple[DriveLog, list[Remark]]:
+    if any(reading.columns.values()):
+        raise InputError(f"--column is for tables; in the bag {path}, --index picks the car")
     prefix = "" if index is None else f"/vehicle_{index}/"
-    for topic, kind in sorted(topics.items()):
-        odometry = topic.rpartition("/")[0] + "/odom"
-        if topic.startswith(prefix) and (kind, topics.get(odometry)) == (
-            "cacc_ros/msg/Throttle",
-            "nav_msgs/msg/Odometry",
-        ):
-            return topic, odometry
-    raise InputError(f"the bag {path} must hold {prefix}throttle, and {prefix}odom beside it")
+    with open_bag(path, reading) as bag:
+        pairs = ((it, beside(it, "odom")) for it in bag.topics(THROTTLE) if it.startswith(prefix))
+        if not (pair := next((it for it in pairs if it[1] in bag.topics(ODOMETRY)), None)):
+            raise InputError(
+                f"the bag {path} must hold {prefix}throttle, and {prefix}odom beside it"
+            )
+        throttle, odometry = bag.signals(pair).values()
+        odometry, warnings = bag.speeds(pair[1], odometry, reading)
+
+    within = (throttle.times >= odometry.times[0]) & (throttle.times <= odometry.times[-1])
+    if not (used := within & np.isfinite(throttle.values)).any():
+        raise InputError(f"in {path}, {' and '.join(pair)} do not overlap in time")
+    times = throttle.times[used]
+    speeds = np.interp(times, odometry.times, odometry.values)
+    note = Remark(f"bag {path}: {' and '.join(pair)}; {_extent(times, speeds)}")
+    return DriveLog(times - times[0], throttle.values[used], speeds), [note, *warnings]
+
+
+def _extent(times: Array, speeds: Array) -> str:
+    return f"{times[-1] - times[0]:g} s, top speed {speeds.max():.2f} m/s"

@@ -1,18 +1,83 @@
 """From a scenario to an experiment that is known to be able to run."""
 
-from cacc_ros.errors import InputError
+from functools import lru_cache
+from numbers import Integral
+
+from cacc_ros.control.profile import Profile, built_in_profile
+from cacc_ros.control.review import review
+from cacc_ros.defaults import MAX_RUNS
+from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.radio_trace import read_radio_trace
-from cacc_ros.files.speed_trace import leader_profile
+from cacc_ros.files.speed_trace import read_speed_trace
 from cacc_ros.scenario import Scenario
+from cacc_ros.sections import Leader
+from cacc_ros.settings import declarations
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.link import check_link
+
+_MAX_CARS = 50_000_000
+_MAX_DURATION = declarations(Scenario)["duration"].within[1]
+
+
+class Preparer:
+    """Makes experiments of scenarios, and reads a trace once for all that share it."""
+
+    def __init__(self) -> None:
+        self._speeds = lru_cache(64)(read_speed_trace)
+        self._radio = lru_cache(64)(read_radio_trace)
+
+    def __call__(self, scenario: Scenario) -> Experiment:
+        """Read the files that `scenario` names, or raise `InputError`."""
+        for car, key, _ in scenario.cars:
+            if car > scenario.followers:
+                last = scenario.followers
+                raise InputError(f"cars.{car}.{key} is set, but the last car is {last}")
+        link = scenario.link
+        check_link(link)
+        remarks = tuple(self.read_traces(scenario))
+        trace = self._radio(link)[0] if link.file else None
+        return Experiment(scenario, self.profile(scenario.leader)[0], trace, remarks)
+
+    def profile(self, leader: Leader) -> tuple[Profile, list[Remark]]:
+        """The trace in `leader.file` if that is set, else the built-in profile."""
+        return self._speeds(leader) if leader.file else (built_in_profile(leader), [])
+
+    def read_traces(self, scenario: Scenario) -> list[Remark]:
+        """What is understood of them."""
+        return [
+            *(self._speeds(scenario.leader)[1] if scenario.leader.file else []),
+            *(self._radio(scenario.link)[1] if scenario.link.file else []),
+        ]
 
 
 def prepare(scenario: Scenario) -> Experiment:
     """Read the files that `scenario` names, or raise `InputError`."""
-    for car, key, _ in scenario.cars:
-        if car > scenario.followers:
-            raise InputError(f"cars.{car}.{key} is set, but the last car is {scenario.followers}")
-    check_link(scenario.link)
-    trace = read_radio_trace(scenario.link.file) if scenario.link.file else None
-    return Experiment(scenario, leader_profile(scenario.leader), trace)
+    return Preparer()(scenario)
+
+
+def reviewed(scenario: Scenario) -> Experiment:
+    """Like `prepare`, and sure that the controllers can be made. Their warnings are remarks."""
+    experiment = prepare(scenario)
+    return experiment._replace(remarks=(*experiment.remarks, *controller_warnings(scenario)))
+
+
+def controller_warnings(scenario: Scenario) -> list[Remark]:
+    """Or `InputError`, if no controller can be made."""
+    return [Remark(it, is_warning=True) for it in review(scenario)]
+
+
+def check_size(experiment: Experiment, runs: int) -> None:
+    """Raise `InputError` for a job that is past the limits."""
+    scenario = experiment.scenario
+    if isinstance(runs, bool) or not isinstance(runs, Integral) or not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"runs must be a whole number from 1 to {MAX_RUNS}, not {runs!r}")
+    if runs * (scenario.followers + 1) > _MAX_CARS:
+        raise InputError(
+            f"{runs} runs of {scenario.followers + 1} cars are more than the limit of "
+            f"{_MAX_CARS:,} cars in all; use fewer runs or followers"
+        )
+    if not scenario.duration and experiment.profile.duration > _MAX_DURATION:
+        raise InputError(
+            f"the leader's profile lasts {experiment.profile.duration:,.0f} s, and the limit is "
+            f"{_MAX_DURATION:,.0f} s; shorten it, or set duration"
+        )

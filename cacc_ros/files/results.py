@@ -1,93 +1,91 @@
-"""The folder that `--out` names."""
+"""The files of a run's result."""
 
-import itertools
 import json
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cacc_ros.errors import InputError
-from cacc_ros.files.scenarios import scenario_text
+from cacc_ros.files.folder import Folder, sync, unfinished, writing
+from cacc_ros.files.text import read_text
 from cacc_ros.scenario import Scenario
 from cacc_ros.sim.plant import Frame
+from cacc_ros.sim.trajectories import Trajectories, first_run
 
-SUMMARY, TRAJECTORIES, SCENARIO, PLOT = (
-    "summary.json",
-    "trajectories.csv",
-    "scenario.yaml",
-    "platoon.png",
-)
-_COLUMNS = "time,vehicle,position,speed,acceleration,command,gap,spacing_error"
+# Of summary.json, sweep.json and analysis.json. A new key needs no new version.
+FORMAT_VERSION = 1
+SUMMARY, TRAJECTORIES, PLOT, BAG = "summary.json", "trajectories.csv", "platoon.png", "bag"
+SWEEP, SWEEP_TABLE, MAP = "sweep.json", "sweep.csv", "map.png"
+ANALYSIS, ANALYSIS_PLOT = "analysis.json", "analysis.png"
+# They share scenario.yaml, so a new result of any kind moves all of them aside.
+RESULT_FILES = (SUMMARY, SWEEP, ANALYSIS, TRAJECTORIES, PLOT, BAG, SWEEP_TABLE, MAP, ANALYSIS_PLOT)
+
+_HEADER = ",".join(Trajectories._fields)
 _ROW = "%.12g,%d" + ",%.12g" * 6 + "\n"
 
 
-class ResultFolder:
-    """Writes one result. A file takes its name only once it is whole, and the summary comes last.
+class ResultWriter:
+    """Writes the first run as it goes. The summary, which marks a result as whole, follows it."""
 
-    A result that is already there is moved to `earlier/<n>`, which `moved_to` then names.
-    """
-
-    def __init__(self, path: Path, scenario: Scenario) -> None:
-        self.path = path
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-            self.moved_to = self._move_earlier_result()
-            self.write(SCENARIO, scenario_text(scenario).encode())
-            self._trajectories = self._unfinished(TRAJECTORIES).open("w", encoding="ascii")
-        except OSError as error:
-            raise InputError(f"cannot write results to {path}: {error.strerror}") from None
-        self._trajectories.write(_COLUMNS + "\n")
+    def __init__(self, folder: Folder, scenario: Scenario) -> None:
+        self._folder, self._path = folder, folder.path / TRAJECTORIES
+        folder.begin(scenario, RESULT_FILES)
+        with writing(self._path):
+            self._file = unfinished(self._path).open("w", encoding="ascii")
+        self._file.write(_HEADER + "\n")
 
     def add(self, frame: Frame) -> None:
         """Append the frame's first run to the trajectories."""
-        table = np.full((len(frame.speed), 8), np.nan)
-        table[:, 0], table[:, 1] = frame.time, range(len(table))
-        for column, values in enumerate(frame[1:], 2):
-            table[-len(values) :, column] = np.asarray(values)[:, 0]
-        self._trajectories.write(_ROW * len(table) % tuple(table.ravel().tolist()))
+        cars = len(frame.speed)
+        table = np.vstack([np.full(cars, frame.time), np.arange(cars), first_run(frame)]).T
+        with writing(self._path):
+            self._file.write(_ROW * cars % tuple(table.ravel().tolist()))
 
-    def write(self, name: str, content: bytes) -> None:
-        """Write a whole file."""
-        _write_whole(self.path / name, content)
+    def finish(self, summary: Mapping[str, Any]) -> None:
+        """Give the trajectories their name, and write the summary."""
+        with writing(self._path):
+            sync(self._file)
+            unfinished(self._path).replace(self._path)
+        self._folder.write_json(SUMMARY, summary)
 
-    def finish(self, summary: Mapping[str, Any] | None) -> None:
-        """Close the trajectories, and write the summary if there is one."""
-        self._trajectories.close()
-        self._unfinished(TRAJECTORIES).replace(self.path / TRAJECTORIES)
-        if summary:
-            self.write(SUMMARY, (json.dumps(summary, indent=2) + "\n").encode())
-
-    def _unfinished(self, name: str) -> Path:
-        return self.path / f"{name}.partial"
-
-    def _move_earlier_result(self) -> Path | None:
-        names = (SUMMARY, TRAJECTORIES, SCENARIO, PLOT, self._unfinished(TRAJECTORIES).name)
-        earlier = [self.path / name for name in names if (self.path / name).exists()]
-        if not earlier:
-            return None
-        places = (self.path / "earlier" / str(number) for number in itertools.count(1))
-        place = next(place for place in places if not place.exists())
-        place.mkdir(parents=True)
-        for file in earlier:
-            file.rename(place / file.name)
-        return place
+    def close(self) -> None:
+        """Whether finished or not."""
+        with suppress(OSError):  # it has been reported already
+            self._file.close()
 
 
-def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write files into `folder`, or raise `InputError` if one of them is there already."""
-    if taken := [name for name in files if (folder / name).exists()]:
-        raise InputError(f"{folder / taken[0]} exists; remove it, or choose another --out")
+def read_stored(path: Path) -> dict[str, Any]:
+    """One of the JSON files, if this release knows its format."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, content in files.items():
-            _write_whole(folder / name, content)
+        content = json.loads(read_text(path, "result"))
+        version = content["format_version"]
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise InputError(f"{path} is damaged, or was not written by cacc") from None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version!r}, and this release reads {FORMAT_VERSION}; "
+            "upgrade cacc_ros"
+        )
+    return dict(content)
+
+
+def read_trajectories(path: Path, cars: int) -> Trajectories:
+    """The trajectories.csv of a platoon of so many cars."""
+    try:
+        with path.open(encoding="utf-8-sig") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # of an empty file
+            header, rows = file.readline().strip(), np.loadtxt(file, delimiter=",", ndmin=2)
+        time, vehicle, *curves = rows.T.reshape(len(Trajectories._fields), -1, cars)
+        if header != _HEADER or not rows.size or (vehicle != np.arange(cars)).any():
+            raise ValueError
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    unfinished = path.with_name(f"{path.name}.partial")
-    unfinished.write_bytes(content)
-    unfinished.replace(path)
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{path} is damaged: it must have {_HEADER} for {cars} cars") from None
+    return Trajectories(time[:, 0], np.arange(cars), *curves)

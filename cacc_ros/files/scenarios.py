@@ -1,7 +1,7 @@
 """Scenario files, and the `key=value` changes made on top of them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from cacc_ros.settings import declarations
 
 _PACKAGE = Path(__file__).parents[1]
 _DECLARED = declarations(Scenario)
+_HARD_SPACES = re.compile(r"(?:^|(?<=[:,]))[ \xa0]+", re.M)
+_MAX_MEGABYTES, _MAX_DEPTH, _MAX_VALUES = 4, 20, 1_000_000
 
 
 def shipped_scenarios() -> dict[str, Path]:
@@ -34,13 +36,23 @@ def load_scenario(source: str | Path | None, changes: Iterable[str] = ()) -> Sce
         key, equals, value = (part.strip() for part in change.partition("="))
         if not (key and equals):
             raise InputError(f"a change must look like key=value, not {change!r}")
-        is_text = key in _DECLARED and _DECLARED[key].kind in (str, Path) and value != "null"
-        try:
-            parsed = value if is_text else _parse(value)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
-        scenario = _apply(scenario, _flatten({key: parsed}, ""), Path())
+        scenario = with_changes(scenario, {key: read_value(key, value)})
     return scenario
+
+
+def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """Apply dotted or nested keys, whose paths are relative to the working directory."""
+    return _apply(scenario, _flatten(dict(changes), ""), Path())
+
+
+def read_value(key: str, text: str) -> Any:
+    """What the text after `key=` stands for."""
+    if key in _DECLARED and _DECLARED[key].kind in (str, Path) and text != "null":
+        return text
+    try:
+        return _parse(text)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -53,7 +65,7 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def _read(path: Path) -> Scenario:
-    text = read_text(path, "scenario")
+    text = read_text(path, "scenario", _MAX_MEGABYTES)
     try:
         return _apply(Scenario(), _flatten(_parse(text), ""), path.parent)
     except InputError as error:
@@ -70,7 +82,32 @@ def _locate(source: str | Path) -> Path:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, which YAML readers otherwise drop in silence."""
+    """Refuses a repeated key, which YAML readers drop in silence, and what is past the limits."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = self._values = 0
+        self._sizes: dict[int, int] = {}
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        line, before = self.line + 1, self._values
+        self._depth += 1
+        if self._depth > _MAX_DEPTH:
+            raise InputError(f"line {line} is nested deeper than the limit of {_MAX_DEPTH} levels")
+        if self.check_event(yaml.AliasEvent):
+            node = super().compose_node(parent, index)
+            # An alias counts as all that it stands for, and one to what holds it never ends.
+            self._values += self._sizes.get(id(node), _MAX_VALUES)
+        else:
+            node = super().compose_node(parent, index)
+            self._values += 1
+            self._sizes[id(node)] = self._values - before
+        if self._values > _MAX_VALUES:
+            raise InputError(
+                f"by line {line} it holds more than the limit of {_MAX_VALUES:,} values"
+            )
+        self._depth -= 1
+        return node
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -80,13 +117,22 @@ class _Loader(yaml.SafeLoader):
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
 
+    def construct_integer(self, node: yaml.ScalarNode) -> int:
+        """010 is ten, as people mean it, and not octal."""
+        return int(node.value) if node.value.isdecimal() else self.construct_yaml_int(node)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_integer)
+
 
 def _parse(text: str) -> Any:
     try:
-        return yaml.load(text, _Loader)
+        # Text copied from a page has no-break spaces, which YAML does not take for spaces.
+        return yaml.load(_HARD_SPACES.sub(lambda it: " " * len(it[0]), text), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"not valid YAML{line}: {error.problem}") from None
+        hint = "; indent with spaces" * ("'\\t'" in str(error.problem))
+        raise InputError(f"not valid YAML{line}: {error.problem}{hint}") from None
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, RecursionError) as error:
@@ -111,7 +157,12 @@ def _apply(scenario: Scenario, changes: Iterable[tuple[str, Any]], folder: Path)
     for key, value in changes:
         if key in resolved:
             raise InputError(f"{key} is set twice")
-        if key in _DECLARED and _DECLARED[key].kind is Path and value and isinstance(value, str):
+        if (
+            key in _DECLARED
+            and _DECLARED[key].kind is Path
+            and value
+            and isinstance(value, str | Path)
+        ):
             value = (folder / Path(value).expanduser()).absolute()
         resolved[key] = value
     return scenario.changed(resolved)

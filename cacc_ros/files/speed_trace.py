@@ -1,56 +1,49 @@
 """The leader's speed from a file."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 
-from cacc_ros.control.profile import Profile, SpeedTrace, built_in_profile
-from cacc_ros.files.table import Table, read_table
-from cacc_ros.scenario import Leader
-from cacc_ros.settings import declarations
+from cacc_ros.control.profile import SpeedTrace
+from cacc_ros.errors import Remark
+from cacc_ros.files.smoothing import even_times, needed_smoothing, slope_noise, smoothed
+from cacc_ros.files.tables.series import VEHICLE, read_series, speed_column
+from cacc_ros.files.tables.table import Reading, read_table
+from cacc_ros.files.tables.units import SPEED_UNITS, unit_in
+from cacc_ros.sections import Leader
 
-SPEED_UNITS = {r"km.?h|kph": 1 / 3.6, r"mph|mi.?h": 0.44704, r"mps|m.s\b": 1.0}
-_TOP_SPEED = declarations(Leader)["speed"].within[1]
-
-
-def leader_profile(leader: Leader) -> Profile:
-    """The trace in `leader.file` if that is set, else the built-in profile."""
-    return read_speed_trace(leader.file, leader.column) if leader.file else built_in_profile(leader)
+_NOISY = 0.15  # m/s² on the slope
+_NOISE_AT_REST = 0.5  # m/s below 0, which a sensor may read
 
 
-def read_speed_trace(path: Path, column: str | None = None) -> SpeedTrace:
-    """Read times and speeds, in s and m/s unless the header names other units."""
-    table = read_table(path, "leader.file")
-    time_column = next(iter(table.find(r"time|secs|^t\b")), 0)
-    speed_column = _speed_column(table, column, time_column)
-    times, speeds = table.seconds(time_column), table.numbers(speed_column, SPEED_UNITS)
+def read_speed_trace(leader: Leader) -> tuple[SpeedTrace, list[Remark]]:
+    """The trace in `leader.file`, and what was understood of it."""
+    assert leader.file
+    columns = {"speed": leader.column, "time": leader.time_column}
+    unit = unit_in(leader.unit or "", SPEED_UNITS)
+    reading = Reading("leader.", columns, leader.rows, unit, leader.time_unit, leader.max_gap)
+    table = read_table(leader.file, "leader.file", reading)
+    for column in table.find(VEHICLE):
+        if len(cars := set(table.cells(column)) - {""}) > 1:
+            example = f"{table.heading(column)}={min(cars)}"
+            raise table.error(f"it holds several cars; pick one, as leader.rows={example} does")
+    table, _, times, (speeds,), understood = read_series(table, [speed_column(table)])
 
-    if len(times) < 2:
-        raise table.error("a speed trace needs at least two rows")
-    table.refuse(np.diff(times, prepend=-np.inf) <= 0, "time does not increase")
-    table.refuse(speeds < 0, "the speed is negative")
-    too_fast = (
-        f"the speed is above {_TOP_SPEED:g} m/s; if it is in km/h or mph, say so in the header"
+    width, noise = leader.smoothing, slope_noise(times, speeds)
+    if width is None:
+        width = needed_smoothing(times, speeds) if noise > _NOISY else 0
+    lowest = max(_NOISE_AT_REST, 4 * noise * float(np.median(np.diff(times))))
+    table.refuse(speeds < -lowest, "the speed is negative, and the cars do not reverse")
+    if speeds.min() < 0:
+        table.warn(f"speeds down to {speeds.min():.2g} m/s are taken for 0", int(speeds.argmin()))
+    if width:
+        even = even_times(times)
+        if even[1] > width / 2:  # or the corners between sparse rows would stay sharp
+            even = np.linspace(0, times[-1], min(int(2 * times[-1] / width) + 2, 100 * len(times)))
+        times, speeds = even, smoothed(np.interp(even, times, speeds), even[1], width)
+    speeds = np.maximum(speeds, 0)
+
+    treated = f"smoothed over {width:g} s" if width else "not smoothed"
+    table.note(
+        f"{understood}; {times[-1]:g} s, top speed {speeds.max():.2f} m/s; {treated} "
+        "(leader.smoothing)"
     )
-    table.refuse(speeds > _TOP_SPEED, too_fast)
-    return SpeedTrace(times - times[0], speeds)
-
-
-def _speed_column(table: Table, name: str | None, time_column: int) -> int:
-    headings = ", ".join(table.header[:12]) + (", ..." if len(table.header) > 12 else "")
-    if name:
-        if not (named := table.find(f"^{re.escape(name)}$")):
-            raise table.error(f"leader.column {name} is not in its header ({headings or 'none'})")
-        return named[0]
-    likely = table.find("|".join([r"speed|veloc|^v\b", *SPEED_UNITS]))
-    if len(likely) == 1:
-        return likely[0]
-    width = len([cell for cell in table.rows[0][1] if cell])
-    if width == 2 and time_column < 2:
-        return 1 - time_column
-    if width < 2:
-        raise table.error("a speed trace needs two columns, time and speed")
-    if not table.header:
-        raise table.error("with more than two columns it needs a header that names time and speed")
-    raise table.error(f"set leader.column to the one that holds the speed ({headings})")
+    return SpeedTrace(times, speeds), table.remarks

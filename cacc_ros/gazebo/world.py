@@ -8,7 +8,8 @@ import yaml
 from cacc_ros.control.actuation import WHEELS
 from cacc_ros.errors import InputError
 from cacc_ros.hardware import Sensing
-from cacc_ros.scenario import Faults, Scenario
+from cacc_ros.scenario import Scenario
+from cacc_ros.sections import Faults
 from cacc_ros.settings import values
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.plant import Plant

@@ -11,11 +11,17 @@ from std_msgs.msg import String
 
 from cacc_ros.errors import InputError
 from cacc_ros.nodes.clock import StepClock
-from cacc_ros.nodes.graph import CarOptions, SimulationOptions
-from cacc_ros.nodes.parameters import declare, given
+from cacc_ros.nodes.graph import (
+    CarOptions,
+    GazeboOptions,
+    RecorderOptions,
+    SimulationOptions,
+    VehicleOptions,
+)
+from cacc_ros.nodes.parameters import check_strays, declare, given
 from cacc_ros.nodes.report import Report
 from cacc_ros.scenario import Scenario
-from cacc_ros.settings import updated, values
+from cacc_ros.settings import declarations, updated, values
 
 ROLL_CALL = "/simulation/roll_call"
 SENSED = "/simulation/sensed"  # plant to relay: a step's samples are out
@@ -27,6 +33,13 @@ BEST_EFFORT = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT
 RELIABLE = QoSProfile(depth=_DEPTH)
 # Arrives even if it was sent before the two ends had found each other.
 ASSURED = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+# Nodes may share a parameter file, so each bears with the others' options.
+_KNOWN = [
+    key
+    for it in (Scenario, VehicleOptions, GazeboOptions, RecorderOptions)
+    for key in declarations(it)
+]
 
 Options = TypeVar("Options", bound=SimulationOptions)
 
@@ -44,6 +57,7 @@ class PlatoonNode(Node, Generic[Options]):
         super().__init__(
             name, automatically_declare_parameters_from_overrides=True, **node_arguments
         )
+        check_strays(self, _KNOWN)
         self.scenario = Scenario().changed(given(self, vars(Scenario())))
         self.options = updated(options, given(self, vars(options)))
         declare(self, self.scenario, live)

@@ -81,7 +81,7 @@ class GazeboNode(WorldNode[GazeboOptions]):
             if now < self._published + wait:
                 return
         self._awaited, self._answered = self._answered, set()
-        self.frames.append(self._frame())
+        self.add_frame(self._frame(), self._step)
         self._step += 1
         self.finished = self._step == self._last_step
         self._server.drive(self._torques)

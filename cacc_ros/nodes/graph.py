@@ -1,10 +1,13 @@
 """The node graph, described once for `cacc run` and the launch files. Imports no ROS."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from cacc_ros.scenario import Scenario
 from cacc_ros.settings import setting
+
+MARKERS = "/markers"
 
 
 @dataclass(frozen=True)
@@ -16,10 +19,24 @@ class SimulationOptions:
 
 
 @dataclass(frozen=True)
-class GazeboOptions(SimulationOptions):
+class WorldOptions(SimulationOptions):
+    """Further parameters of what simulates the cars."""
+
+    recorded: bool = setting(False, "The roll call waits for the recorder of `cacc run`, too")
+
+
+@dataclass(frozen=True)
+class GazeboOptions(WorldOptions):
     """Further parameters of the bridge to Gazebo Classic."""
 
     paced: bool = setting(False, "Run no faster than the wall clock")
+
+
+@dataclass(frozen=True)
+class RecorderOptions(SimulationOptions):
+    """Further parameters of the recorder."""
+
+    bag: Path | None = setting(None, "The bag's folder")
 
 
 @dataclass(frozen=True)
@@ -85,6 +102,14 @@ def gazebo_graph(scenario: Scenario, paced: bool = False, classic: bool = True) 
     for node in nodes:
         node.parameters.update(use_sim_time=True, roll_call=classic)
     return [NodeSpec("gazebo", "/", common | {"paced": paced})] * classic + nodes
+
+
+def with_recorder(graph: list[NodeSpec], bag: Path) -> list[NodeSpec]:
+    """A recorder follows the first node, which is the world, and joins its roll call."""
+    world, *others = graph
+    parameters = world.parameters | {"recorded": True}
+    recorder = NodeSpec("recorder", "/", parameters | {"bag": str(bag.absolute())})
+    return [replace(world, parameters=parameters), recorder, *others]
 
 
 def car_nodes(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> list[NodeSpec]:

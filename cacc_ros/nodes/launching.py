@@ -24,8 +24,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from cacc_ros.control.review import review
-from cacc_ros.files.experiments import prepare
+from cacc_ros.files.experiments import reviewed
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.gazebo.world import adapted, bridge_config, world_sdf
 from cacc_ros.nodes.environment import PrivateNetwork
@@ -67,13 +66,13 @@ def platoon_arguments(default: str) -> list[Any]:
 
 def platoon_actions(context: LaunchContext) -> list[Any]:
     """A simulated platoon on a network of its own. It ends when any of its nodes does."""
-    scenario = _experiment(context).scenario
-    return _simulation(scenario, platoon_graph(scenario, _is_set(context, "realtime")))
+    experiment = _experiment(context)
+    return _simulation(experiment, platoon_graph(experiment.scenario, _is_set(context, "realtime")))
 
 
 def gazebo_actions(context: LaunchContext) -> list[Any]:
     """The same in current Gazebo, with ros_gz_sim and ros_gz_bridge."""
-    scenario = adapted(_experiment(context))
+    scenario = adapted(experiment := _experiment(context))
     simulator = Path(get_package_share_directory("ros_gz_sim"), "launch/gz_sim.launch.py")
     folder = tempfile.TemporaryDirectory(prefix="cacc_gazebo_")
     world, topics = Path(folder.name, "platoon.sdf"), Path(folder.name, "bridge.yaml")
@@ -83,7 +82,7 @@ def gazebo_actions(context: LaunchContext) -> list[Any]:
     return [
         SetEnvironmentVariable("GZ_IP", "127.0.0.1"),
         SetEnvironmentVariable("GZ_PARTITION", world.parent.name),
-        *_simulation(scenario, gazebo_graph(scenario, classic=False)),
+        *_simulation(experiment, gazebo_graph(scenario, classic=False)),
         IncludeLaunchDescription(
             PythonLaunchDescriptionSource(str(simulator)),
             launch_arguments={"gz_args": f"{flags} {world}", "on_exit_shutdown": "true"}.items(),
@@ -125,13 +124,12 @@ def _car_actions(context: LaunchContext) -> list[Any]:
     return [_node(spec) for spec in specs]
 
 
-def _simulation(scenario: Scenario, graph: list[NodeSpec]) -> list[Any]:
+def _simulation(experiment: Experiment, graph: list[NodeSpec]) -> list[Any]:
     """Puts these nodes, and whatever is launched after them, on a network of their own."""
-    warnings = [LogInfo(msg=f"warning: {warning}") for warning in review(scenario)]
     network = PrivateNetwork()
     environment = network.environment()
     return [
-        *warnings,
+        *(LogInfo(msg="warning: " * it.is_warning + it.text) for it in experiment.remarks),
         LogInfo(msg=f"Simulating with ROS_DOMAIN_ID={network.domain}"),
         _on_shutdown(network.close),
         *(UnsetEnvironmentVariable(key) for key in os.environ.keys() - environment.keys()),
@@ -149,7 +147,7 @@ def _on_shutdown(action: Callable[[], None]) -> Any:
 def _experiment(context: LaunchContext) -> Experiment:
     """A bad file is refused here, and not by every node."""
     followers = context.launch_configurations["followers"]
-    return prepare(_scenario(context, [f"followers={followers}"] if followers else []))
+    return reviewed(_scenario(context, [f"followers={followers}"] if followers else []))
 
 
 def _scenario(context: LaunchContext, changes: list[str]) -> Scenario:

@@ -1,6 +1,6 @@
 """Settings as ROS parameters, with the same checks as in a scenario file."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -8,7 +8,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cacc_ros.errors import InputError
-from cacc_ros.settings import declarations, values
+from cacc_ros.settings import declarations, is_close, suggestions, unknown_key, values
 
 
 def given(node: Node, sections: Iterable[str]) -> dict[str, Any]:
@@ -20,6 +20,17 @@ def given(node: Node, sections: Iterable[str]) -> dict[str, Any]:
     ours = set(sections)
     parameters = node.get_parameters_by_prefix("")
     return {key: it.value for key, it in parameters.items() if key.split(".")[0] in ours}
+
+
+def check_strays(node: Node, known: Collection[str]) -> None:
+    """Refuse what can only be a misspelt key of ours, and warn of what may be one."""
+    sections = {key.split(".")[0] for key in known} | {"cars"}
+    for key in node.get_parameters_by_prefix(""):
+        if key.split(".")[0] not in sections and (meant := suggestions(key, known)):
+            # A short word is too easily another node's: speed is one letter from seed.
+            if len(key) > 5 and is_close(key, meant[0]):
+                raise InputError(unknown_key(key, known))
+            node.get_logger().warning(f"{unknown_key(key, known)} It is ignored.")
 
 
 def declare(node: Node, settings: Any, live: Mapping[str, Callable[[Any], None]]) -> None:

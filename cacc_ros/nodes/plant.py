@@ -11,7 +11,7 @@ from cacc_ros.control.supervisor import stopping_deceleration
 from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Step, Throttle
 from cacc_ros.nodes.base import RELIABLE, SENSED
-from cacc_ros.nodes.graph import SimulationOptions, namespace, platoon_graph
+from cacc_ros.nodes.graph import WorldOptions, namespace, platoon_graph
 from cacc_ros.nodes.report import Report
 from cacc_ros.nodes.sensor_topics import SensorTopics
 from cacc_ros.nodes.world import WorldNode
@@ -19,11 +19,11 @@ from cacc_ros.sim.plant import Plant, per_car
 from cacc_ros.sim.sensors import Sensors
 
 
-class PlantNode(WorldNode[SimulationOptions]):
+class PlantNode(WorldNode[WorldOptions]):
     """Throttle in; radar, IMU, odometry and /clock out, until the scenario is over."""
 
     def __init__(self, **node_arguments: Any) -> None:
-        super().__init__("plant", SimulationOptions(), **node_arguments)
+        super().__init__("plant", WorldOptions(), **node_arguments)
         experiment = prepare(self.scenario)
         self._last_step = experiment.steps
         self._plant = Plant(self.scenario, experiment.profile.speed_at(0), runs=1)
@@ -108,14 +108,15 @@ class PlantNode(WorldNode[SimulationOptions]):
                 )
                 for age in range(min(now - step, len(pending))):
                     pending[-1 - age][car] = self._held[car]
-                self._late_commands += int(now - step > self._plant.delays[car])
+                self._late_commands += int(now - step > self._plant.delays[car, 0])
             if now > self._deadlines[car]:
                 self.complain(f"{namespace(car)} sends no commands, so its car brakes")
                 self._held[car], self._deadlines[car] = (
                     -stopping_deceleration(self._cars[car]),
                     math.inf,
                 )
-        self.frames.append(self._plant.advance(self._held.copy(), self._headways[1:]))
+        frame = self._plant.advance(self._held.copy(), self._headways[1:])
+        self.add_frame(frame, self._origin + now)
 
     def _publish(self) -> None:
         step = self._origin + self._plant.step

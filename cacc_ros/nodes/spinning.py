@@ -12,6 +12,7 @@ from cacc_ros.nodes.base import PlatoonNode
 from cacc_ros.nodes.drive import DriveNode
 from cacc_ros.nodes.gazebo import GazeboNode
 from cacc_ros.nodes.plant import PlantNode
+from cacc_ros.nodes.recorder import RecorderNode
 from cacc_ros.nodes.relay import RelayNode
 from cacc_ros.nodes.sensing import SensingNode
 from cacc_ros.nodes.vehicle import VehicleNode
@@ -21,6 +22,7 @@ NODES: dict[str, Callable[..., PlatoonNode[Any]]] = {
     "gazebo": GazeboNode,
     "sensing": SensingNode,
     "plant": PlantNode,
+    "recorder": RecorderNode,
     "relay": RelayNode,
     "vehicle": VehicleNode,
 }

@@ -11,10 +11,11 @@ from std_srvs.srv import SetBool
 from cacc_ros.control.driver import Driver
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
-from cacc_ros.control.review import check_headway, review
+from cacc_ros.control.profile import Profile
+from cacc_ros.control.review import check_headway
 from cacc_ros.control.signals import MAX_LATENESS, UNNAMED
 from cacc_ros.control.supervisor import stopping_deceleration
-from cacc_ros.files.speed_trace import leader_profile
+from cacc_ros.files.experiments import Preparer, controller_warnings
 from cacc_ros.msg import Beacon, Step, Throttle
 from cacc_ros.nodes.base import ASSURED, BEST_EFFORT, RELIABLE, STEP, PlatoonNode
 from cacc_ros.nodes.beacons import write_beacon
@@ -39,10 +40,16 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._index = UNNAMED if index is None else index
         self._lanes = Lanes(self.scenario) if simulated else None
         self.scenario = self.scenario.car(self._index)
-        self._profile = leader_profile(self.scenario.leader) if index == 0 else None
-        if index != 0 and not simulated:  # a simulation has said these once for all
-            for warning in review(self.scenario):
-                self.get_logger().warning(warning)
+        self._profile: Profile | None = None
+        if index == 0:
+            self._profile, remarks = Preparer().profile(self.scenario.leader)
+        else:
+            remarks = [] if simulated else controller_warnings(self.scenario)
+        for text, is_warning in [] if simulated else remarks:  # a simulation has said them once
+            if is_warning:
+                self.get_logger().warning(text)
+            else:
+                self.get_logger().info(text)
 
         self._driver: Driver | None = None
         self._step = self._first_step = -1  # the last one handled, and the driver's first

@@ -3,21 +3,24 @@
 import math
 from collections import deque
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from cacc_ros.nodes.base import ASSURED, ROLL_CALL, Options, PlatoonNode
-from cacc_ros.nodes.graph import NodeSpec
+from cacc_ros.nodes.base import ASSURED, ROLL_CALL, PlatoonNode
+from cacc_ros.nodes.graph import NodeSpec, WorldOptions
+from cacc_ros.nodes.markers import Markers
 from cacc_ros.nodes.report import Report
 from cacc_ros.sim.plant import Frame
 
+Options = TypeVar("Options", bound=WorldOptions)
+
 
 class WorldNode(PlatoonNode[Options]):
-    """Calls the roll, publishes /clock, and reports its `frames`."""
+    """Calls the roll, publishes /clock and markers, and reports its frames."""
 
     def __init__(self, name: str, options: Options, **node_arguments: Any) -> None:
         super().__init__(name, options, {}, **node_arguments)
@@ -25,10 +28,17 @@ class WorldNode(PlatoonNode[Options]):
         self._min_gap, self._max_error = math.inf, 0.0
         self._absent: set[str] = set()
         self._clock_out = self.create_publisher(Clock, "/clock", QoSProfile(depth=1))
+        self._markers = Markers(self)
+
+    def add_frame(self, frame: Frame, step: int) -> None:
+        """Take the truth of this step of the clock."""
+        self.frames.append(frame)
+        self._markers.show(frame, step)
 
     def call_roll(self, graph: Iterable[NodeSpec]) -> None:
         """Count the other nodes of `graph` as missing until they answer."""
         self._absent = {node.full_name for node in graph} - {self.get_fully_qualified_name()}
+        self._absent |= {"/recorder"} if self.options.recorded else set()
         self.create_subscription(
             String, ROLL_CALL, lambda name: self._absent.discard(name.data), ASSURED
         )

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from cacc_ros.control.profile import Profile
+from cacc_ros.errors import Remark
 from cacc_ros.scenario import Scenario
 from cacc_ros.sim.link import RadioTrace
 
@@ -13,11 +14,16 @@ class Experiment(NamedTuple):
     scenario: Scenario
     profile: Profile
     radio_trace: RadioTrace | None = None
+    remarks: tuple[Remark, ...] = ()
+
+    @property
+    def reach(self) -> float:
+        """How long a disturbance takes to pass down the string, in s: a headway for each car."""
+        followers = range(1, self.scenario.followers + 1)
+        return sum(self.scenario.car(car).controller.headway for car in followers)
 
     @property
     def steps(self) -> int:
         """How many control steps a run lasts."""
-        scenario = self.scenario
-        followers = range(1, scenario.followers + 1)
-        settling = 15 + 2 * sum(scenario.car(car).controller.headway for car in followers)
-        return max(1, scenario.steps(scenario.duration or self.profile.duration + settling))
+        duration = self.scenario.duration or self.profile.duration + (15 + 2 * self.reach)
+        return max(1, self.scenario.steps(duration))

@@ -8,7 +8,8 @@ import numpy as np
 from cacc_ros.arrays import Array, Indices, Mask
 from cacc_ros.control.signals import Beacon
 from cacc_ros.errors import InputError
-from cacc_ros.scenario import Link, Scenario
+from cacc_ros.scenario import Scenario
+from cacc_ros.sections import Link
 from cacc_ros.sim.streams import Purpose, Streams
 
 
@@ -91,7 +92,7 @@ class Links:
         return trace.lost[packet], None if trace.delays is None else trace.delays[packet]
 
     def _arrivals(self, through: Mask, measured: Array | None) -> list[tuple[int, Indices]]:
-        scenario, links = self.scenario, np.flatnonzero(through)
+        scenario, links = self.scenario, through.nonzero()[0]
         if measured is None and not self._jitters:
             return [(scenario.link_steps, links)] if len(links) else []
         delay = scenario.link.delay if measured is None else measured

@@ -1,7 +1,7 @@
 """The true state of a platoon."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,23 +32,35 @@ def per_car(scenario: Scenario, value: Callable[[Scenario], float]) -> Array:
     return np.array([[value(scenario.car(car))] for car in range(scenario.followers + 1)], float)
 
 
+def per_run(variants: Sequence[Scenario], value: Callable[[Scenario], float]) -> Array:
+    """Like `per_car`, with a column for each of `variants`."""
+    columns = {it: per_car(it, value) for it in set(variants)}
+    return np.hstack([columns[it] for it in variants])
+
+
 def _plain(column: Array) -> Array | float:
     """One number if all cars have the same, with which NumPy is faster."""
-    return column.item(0) if (column == column[0]).all() else column
+    return column.item(0) if (column == column.item(0)).all() else column
 
 
 class Plant:
-    """By default the cars start in equilibrium. Arrays are shaped (cars, runs), leader first."""
+    """By default the cars start in equilibrium. Arrays are shaped (cars, runs), leader first.
 
-    def __init__(self, scenario: Scenario, speed: float, runs: int) -> None:
+    With `variants`, each run has the lag, delay, gain and headway of its own scenario.
+    """
+
+    def __init__(
+        self, scenario: Scenario, speed: float, runs: int, variants: Sequence[Scenario] = ()
+    ) -> None:
+        variants = variants or [scenario]
         self._dt = scenario.dt
-        self._lag = _plain(per_car(scenario, lambda car: car.plant.lag or car.vehicle.lag))
-        self._gain = per_car(scenario, lambda car: car.plant.gain)
+        self._lag = _plain(per_run(variants, lambda car: car.true_lag))
+        self._gain = per_run(variants, lambda car: car.plant.gain)
         self._net_gain = self._gain / per_car(scenario, lambda car: car.drive.gain)
         self._drag = per_car(scenario, lambda car: car.plant.drag)
         self._lowest = _plain(per_car(scenario, lambda car: -car.vehicle.max_decel))
         self._highest = _plain(per_car(scenario, lambda car: car.vehicle.max_accel))
-        self._headway = per_car(scenario, lambda car: car.controller.headway)[1:]
+        self.headway = per_run(variants, lambda car: car.controller.headway)[1:]
         self._standstill = _plain(per_car(scenario, lambda car: car.controller.standstill)[1:])
         self.gravity = GRAVITY * np.sin(np.arctan(per_car(scenario, lambda car: car.plant.slope)))
         self._ideal = not (some(self._net_gain != 1) or some(self.gravity) or some(self._drag))
@@ -62,7 +74,7 @@ class Plant:
         self._speed_input = SpeedInput(scenario, self.speed) if takes_speed else None
         self._length = per_car(scenario, lambda car: car.vehicle.length)
         gaps = per_car(scenario, lambda car: car.plant.initial_gap or np.nan)[1:]
-        gaps = np.where(np.isnan(gaps), self._standstill + self._headway * self.speed[1:], gaps)
+        gaps = np.where(np.isnan(gaps), self._standstill + self.headway * self.speed[1:], gaps)
         self.position: Array = np.zeros_like(self.speed)
         for car, ahead in enumerate(self.lanes.at(0).ahead, 1):
             self.position[car] = self.position[ahead] - self._length[ahead] - gaps[car - 1]
@@ -71,7 +83,7 @@ class Plant:
         self.gap: Array = gaps
         self.order = self.lanes.at(0)
 
-        self.delays = per_car(scenario, _true_delay).astype(int).ravel()
+        self.delays = per_run(variants, lambda car: car.steps(car.true_delay)).astype(int)
         self._by_delay = [(int(it), self.delays == it) for it in np.unique(self.delays)]
         # The latest commands, oldest first, back to the oldest that has not begun to act.
         self.pending = deque(np.zeros_like(self.speed) for _ in range(self.delays.max()))
@@ -86,12 +98,12 @@ class Plant:
             if self.order.unbroken
             else np.where(self.order.sees[:, None], self.gap, np.nan)
         )
-        headway = self._headway if headway is None else headway
+        headway = self.headway if headway is None else headway
         error = gap - (self._standstill + headway * self.speed[1:])
         state = self.position, self.speed, self.acceleration
         frame = Frame(self.step * self._dt, *state, commands, gap, error)
 
-        acting = self._delayed(commands).clip(self._lowest, self._highest)
+        acting = np.minimum(np.maximum(self._delayed(commands), self._lowest), self._highest)
         if self._speed_input:
             motion = self._speed_input.move(self.speed, acting, self._gain, self._lag)
         else:
@@ -111,12 +123,8 @@ class Plant:
         self.pending.append(commands)
         acting = self.pending.popleft()
         for delay, cars in self._by_delay[:-1]:
-            acting = np.where(cars[:, None], self.pending[-1 - delay], acting)
+            acting = np.where(cars, self.pending[-1 - delay], acting)
         return acting
-
-
-def _true_delay(car: Scenario) -> int:
-    return car.steps(_either(car.plant.delay, car.vehicle.delay))
 
 
 def _either(value: float | None, default: float) -> float:

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from cacc_ros.arrays import Indices
 from cacc_ros.control.driver import COMMANDS_PER_BEACON, Driver
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
 from cacc_ros.control.signals import Beacon, Delivery, Measurement
+from cacc_ros.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.lanes import Order
 from cacc_ros.sim.link import Links, falsified
@@ -23,27 +25,35 @@ class Platoon:
     """The runs numbered `runs`. Iterating gives their frames.
 
     Followers are numbered car by car and then run by run, and so are the links that lead to them.
+    `variants` are as for `Plant`, and `leader` replaces the one that drives the profile.
     """
 
-    def __init__(self, experiment: Experiment, runs: Sequence[int] = (0,)) -> None:
+    def __init__(
+        self,
+        experiment: Experiment,
+        runs: Sequence[int] = (0,),
+        variants: Sequence[Scenario] = (),
+        leader: Driver | None = None,
+    ) -> None:
         # Freeing one large block makes glibc keep freed memory from then on. Otherwise it hands a
         # batch's temporaries back to the kernel in every step, which takes a third of the time.
         np.empty(30 * 2**20, np.uint8)
-        scenario, profile, radio_trace = experiment
+        scenario, profile, radio_trace, _ = experiment
         self._scenario, self._steps, self._runs = scenario, experiment.steps, len(runs)
-        self._plant = Plant(scenario, profile.speed_at(0), len(runs))
+        self._plant = Plant(scenario, profile.speed_at(0), len(runs), variants)
         self._sensors = Sensors(scenario, runs)
         followers = range(1, scenario.followers + 1)
         self.links = Links(scenario, radio_trace, followers, runs)
         self._in_flight: defaultdict[int, list[tuple[Follower, Delivery]]] = defaultdict(list)
 
-        self._leader = Leader(scenario.car(0), profile, len(runs))
+        self._leader = leader or Leader(scenario.car(0), profile, len(runs))
         # Neighbours with the same settings are stepped as one.
         self._groups: list[tuple[slice, Follower]] = []
         end = 0
         for settings, cars in groupby(map(scenario.car, followers)):
             start, end = end, end + len(list(cars)) * len(runs)
-            self._groups.append((slice(start, end), Follower(settings, end - start)))
+            headways = self._plant.headway.ravel()[start:end] if variants else None
+            self._groups.append((slice(start, end), Follower(settings, end - start, headways)))
             self._groups[-1][1].index = 1 + np.arange(start, end) // len(runs)
         self._leader.index[:] = 0
         self._order: Order | None = None
@@ -112,10 +122,16 @@ class Platoon:
         if not self._honest:
             beacons = falsified(beacons, self._gains)
         for delay, links in arrivals:
-            for part, follower in self._groups:
-                first, last = links.searchsorted((part.start, part.stop))
-                if first < last:
-                    reached = links[first:last]
-                    sent = beacons.of(self._sources.take(reached))
-                    delivery = Delivery(reached - part.start, step, step, sent)
-                    self._in_flight[step + delay].append((follower, delivery))
+            for follower, reached, to in self._by_follower(links):
+                delivery = Delivery(to, step, step, beacons.of(self._sources.take(reached)))
+                self._in_flight[step + delay].append((follower, delivery))
+
+    def _by_follower(self, links: Indices) -> Iterator[tuple[Follower, Indices, Indices]]:
+        """Each group that `links` lead to, with its share of them, also numbered from its start."""
+        if len(self._groups) == 1:
+            yield self._groups[0][1], links, links
+            return
+        for part, follower in self._groups:
+            first, last = links.searchsorted((part.start, part.stop))
+            if first < last:
+                yield follower, links[first:last], links[first:last] - part.start

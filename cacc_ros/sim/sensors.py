@@ -60,7 +60,8 @@ class Sensors:
                 speed = speed * (plant.speed >= sensors.min_speed)
             speed = self._unless_dead("odometry", speed)
         if self._has_imu and self._scenario.due(sensors.imu_rate, self._step):
-            felt = plant.acceleration + (plant.gravity + self._bias)
+            offset = plant.gravity + self._bias
+            felt = plant.acceleration + offset if some(offset) else plant.acceleration
             acceleration = self._unless_dead("imu", self._noisy(Purpose.ACCELERATION, felt))
         self._waiting.append(Measurement(gap, range_rate, speed, acceleration))
         self._step += 1

@@ -32,10 +32,11 @@ class Streams:
     def __init__(
         self, seed: int, purpose: Purpose, cars: Sequence[int], runs: Sequence[int], normal: bool
     ) -> None:
-        keys = [(run, car, int(purpose)) for car in cars for run in runs]
-        generators = [
-            np.random.default_rng(np.random.SeedSequence(seed, spawn_key=k)) for k in keys
-        ]
+        # What SeedSequence(seed, spawn_key=(run, car, purpose)) would build, only more slowly.
+        keys = np.array(
+            [(seed, 0, 0, 0, run, car, purpose) for car in cars for run in runs], np.uint32
+        )
+        generators = [np.random.Generator(np.random.PCG64(key)) for key in keys]
         self._sources = [it.standard_normal if normal else it.random for it in generators]
         self._block: Array = np.empty((_BLOCK, len(keys)))
         self._used = _BLOCK

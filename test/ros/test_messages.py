@@ -1,7 +1,8 @@
+import runpy
 import struct
 
 import pytest
-from helpers import highway
+from helpers import ROOT, highway
 from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
@@ -33,3 +34,8 @@ def test_a_beacon_stays_under_600_bytes(rate):
 def test_a_big_endian_sender_is_understood():
     data = bytes(4) + struct.pack(">iII4s2d", 7, 9, 1, b"", 0.5, 1.5)
     assert Layout(strings=1, place=1).read(data) == (7, 9, 1.5)
+
+
+def test_the_reference_of_topics_is_up_to_date():
+    page = runpy.run_path(str(ROOT / "docs/topics.py"))["page"]()
+    assert page == (ROOT / "docs/topics.md").read_text("utf-8")

@@ -17,8 +17,9 @@ from cacc_ros.nodes.graph import car_nodes, platoon_graph
 CARS = range(3)
 ADDRESSES = ", ".join(f"10.77.0.{car + 1}" for car in CARS)
 WATCH = """
-import json, rclpy
+import json, rclpy, signal
 from cacc_ros.msg import Status
+signal.alarm(150)  # or the test would wait for ever for a status that does not come
 rclpy.init()
 node = rclpy.create_node("watch")
 show = lambda it: print(json.dumps([it.mode, it.loss, it.packet_age]), flush=True)
@@ -58,6 +59,11 @@ def hosts():
             run(f"{host} ip address add 10.77.0.{number}/24 dev eth0")
             for device in ("lo", "eth0"):
                 run(f"{host} ip link set {device} up")
+        # DDS ignores, for good, a device that has no carrier yet when it starts.
+        deadline = time.monotonic() + 30
+        while not all("state UP" in run(f"{host} ip link show eth0") for host in inside):
+            assert time.monotonic() < deadline, "the links did not come up"
+            time.sleep(0.05)
         yield inside
     finally:
         for name in names:

@@ -22,7 +22,9 @@ def assert_same_as_simulated(folder):
     ran, simulated = saved_trajectories(folder), saved_trajectories(folder / "simulated")
     np.testing.assert_allclose(ran, simulated, rtol=0, atol=1e-6)
     for key, value in saved_summary(folder).items():
-        assert value == pytest.approx(expected[key], abs=1e-6), key
+        # A closing speed near 0 gives a time that is large, and as sensitive.
+        close = {"rel": 1e-4} if key == "min_time_to_collision" and value else {"abs": 1e-6}
+        assert value == pytest.approx(expected[key], **close), key
 
 
 @pytest.mark.parametrize(
@@ -105,7 +107,7 @@ def test_three_cars_in_real_time_publish_at_100_hz_and_keep_their_gaps(network, 
     for car, times in enumerate(arrivals):
         note = lambda _, times=times: times.append(time.monotonic())  # noqa: E731
         probe.node.create_subscription(Throttle, f"/vehicle_{car}/throttle", note, 1000, raw=True)
-    changes = sets("followers=2 leader.speed=6 duration=14")
+    changes = sets("followers=2 leader.speed=6 duration=17")  # the probe may find the cars late
     run = start(*CACC, "run", "paper", "--realtime", "--processes", "--json", *changes)
     probe.until(lambda: run.poll() is not None, timeout=120)
 

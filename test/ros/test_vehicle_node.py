@@ -208,6 +208,8 @@ def test_it_follows_simulated_time_through_a_pause_and_a_jump_back(probe, start_
     ("parameter", "cause"),
     [
         ("controller.hedway:=1", "did you mean controller.headway"),
+        ("controler.headway:=1", "did you mean controller.headway"),
+        ("engagd:=true", "did you mean engaged"),
         ("link.loss:=80", "link.loss must be a number from 0 to 1"),
         ("controller.gamma:=0.5", "no controller exists"),
     ],
@@ -217,3 +219,13 @@ def test_a_bad_parameter_gets_one_message_and_status_2(start_node, parameter, ca
     (line,) = node.communicate(timeout=60)[1].splitlines()
     assert node.returncode == 2
     assert cause in line
+
+
+def test_what_may_be_another_nodes_parameter_is_only_warned_of(probe, start_node):
+    node = start_node("vehicle", "engaged:=true headway:=1 frame_id:=map paced:=true")
+    car = Car(probe)
+    car.switch_on()
+    car.next_commands(1)
+    node.send_signal(signal.SIGINT)
+    (line,) = [it for it in node.communicate(timeout=60)[1].splitlines() if "unknown" in it]
+    assert "did you mean controller.headway? It is ignored" in line

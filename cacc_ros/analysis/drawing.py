@@ -1,0 +1,55 @@
+"""What all plots share. Matplotlib is imported late: that takes longer than many a simulation."""
+
+import io
+import warnings
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LIMIT = "tab:red"
+
+
+def new_figure(title: str, width: float, height: float) -> "Figure":
+    """A figure of so many inches, which needs no screen."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), dpi=110, constrained_layout=True)
+    if title:
+        figure.suptitle(literal(title), wrap=True)
+    return figure
+
+
+def literal(text: str) -> str:
+    """Keeps Matplotlib from reading a user's name for a formula."""
+    return text.replace("$", r"\$")
+
+
+def whole_numbers() -> Any:
+    """Ticks for an axis of cars."""
+    from matplotlib.ticker import MaxNLocator
+
+    return MaxNLocator(integer=True, min_n_ticks=1)
+
+
+def follower_shades(followers: int) -> Any:
+    """One colour for each follower, from `to_rgba`."""
+    from matplotlib import cm, colors
+
+    return cm.ScalarMappable(colors.Normalize(0.5, followers + 0.5), "viridis")
+
+
+def mark_the_limit(axes: Any) -> None:
+    """Draw the line at a gain of 1."""
+    axes.axhline(1, color=LIMIT, linewidth=1)
+    place = {"xycoords": axes.get_yaxis_transform(), "va": "bottom", "ha": "right"}
+    axes.annotate("string stable up to this line", (0.98, 1), color=LIMIT, **place)
+
+
+def png(figure: "Figure") -> bytes:
+    """The picture."""
+    picture = io.BytesIO()
+    with warnings.catch_warnings():  # a letter in a user's name that the font lacks
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(picture, format="png", metadata={"Software": None})
+    return picture.getvalue()

@@ -1,0 +1,127 @@
+"""Jobs on this machine's cores or on a Dask cluster, outlasting a worker that is killed."""
+
+import os
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import closing, contextmanager
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from cacc_ros.errors import InputError, RunError, needing
+
+Name = TypeVar("Name")
+Job = tuple[Name, Callable[[], Any]]
+
+_ATTEMPTS = 3
+_CONNECTING = 10  # s
+
+
+class Cores:
+    """Worker processes, which end with this one."""
+
+    def __init__(self, workers: int | None) -> None:
+        with needing("loky", "a sweep"):
+            import loky
+
+        self.size = workers or loky.cpu_count()
+        self.fatal: tuple[type[BaseException], ...] = ()
+        self._new: Callable[[], Any] = lambda: loky.ProcessPoolExecutor(
+            self.size,
+            initializer=_end_with,
+            initargs=(os.getpid(),),
+            env={"OPENBLAS_NUM_THREADS": "1"},
+        )
+        self._pool = self._new()
+
+    def submit(self, work: Callable[[], Any]) -> "Future[Any]":
+        """Start `work`, in a new pool if a death has broken the old one."""
+        with _deaf_to_ctrl_c():
+            try:
+                future: Future[Any] = self._pool.submit(work)
+            except BrokenExecutor:
+                self.close()
+                self._pool = self._new()
+                future = self._pool.submit(work)
+        return future
+
+    def close(self) -> None:
+        """Without waiting for jobs."""
+        self._pool.shutdown(kill_workers=True)
+
+
+class Cluster:
+    """The workers of a Dask scheduler, which itself moves jobs off one that dies."""
+
+    def __init__(self, address: str) -> None:
+        with needing("dask[distributed]", "a sweep on a cluster"):
+            from distributed import Client, KilledWorker
+
+        try:
+            self._client = Client(address, timeout=_CONNECTING, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+        self.fatal = (KilledWorker, CancelledError, OSError, ImportError)
+        self.size = 500  # workers may come and go, so enough is queued for many
+
+    def submit(self, work: Callable[[], Any]) -> "Future[Any]":
+        """Start `work`."""
+        future: Future[Any] = self._executor.submit(work)
+        return future
+
+    def close(self) -> None:
+        """The scheduler then drops this client's jobs."""
+        self._client.close()
+
+
+def as_finished(
+    pool: Cores | Cluster, jobs: Iterable[Job[Name]]
+) -> Generator[tuple[Name, Any], None, None]:
+    """Each job's name and result. Jobs are drawn only as they are needed, and `pool` is closed."""
+    running: dict[Future[Any], Job[Name]] = {}
+    deaths: Counter[Name] = Counter()
+    waiting = iter(jobs)
+    with closing(pool):
+        while True:
+            try:
+                for job in islice(waiting, 2 * pool.size - len(running)):
+                    running[pool.submit(job[1])] = job
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    name, _ = job = running.pop(future)
+                    if not isinstance(future.exception(), BrokenExecutor):
+                        yield name, future.result()
+                        deaths.clear()
+                        continue
+                    deaths[name] += 1
+                    if deaths[name] == _ATTEMPTS:
+                        raise RunError("workers keep dying, perhaps for lack of memory")
+                    waiting = chain([job], waiting)
+            except pool.fatal as error:
+                raise RunError(f"the cluster failed: {type(error).__name__}: {error}") from None
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers started meanwhile stay so, and leave Ctrl-C to this process."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _end_with(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

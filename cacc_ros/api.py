@@ -1,0 +1,134 @@
+"""The Python interface, which `cacc_ros` itself exports. docs/python.md has examples.
+
+Bad input raises `InputError`, and what is only doubtful gives a `UserWarning`.
+"""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from tqdm.auto import tqdm
+
+from cacc_ros import defaults
+from cacc_ros.analysis import analyze as analysis
+from cacc_ros.analysis import measure as measuring
+from cacc_ros.analysis import montecarlo
+from cacc_ros.analysis.analyze import Analysis
+from cacc_ros.analysis.report import page_path, write_report
+from cacc_ros.analysis.result import Keeper, Result
+from cacc_ros.analysis.stored import read_stored_result
+from cacc_ros.analysis.sweep import Sweep, Sweeper
+from cacc_ros.errors import InputError, Remark
+from cacc_ros.files.experiments import check_size, reviewed
+from cacc_ros.files.readings import PLATOON_ROLES, log_reading
+from cacc_ros.files.scenarios import load_scenario, with_changes
+from cacc_ros.scenario import Scenario
+
+_Path = str | PathLike[str]
+
+
+def load(
+    source: Scenario | _Path | None = None, changes: Mapping[str, Any] | None = None
+) -> Scenario:
+    """A YAML file, a shipped scenario, another `Scenario` or the defaults, with `changes` set.
+
+    >>> load("paper", {"link.loss": 0.5}).link.loss
+    0.5
+    """
+    if not isinstance(source, Scenario | str | PathLike | None):
+        raise InputError(f"a scenario is a name, a path or a Scenario, not {type(source).__name__}")
+    if not isinstance(changes, Mapping | None):
+        raise InputError("changes must be a dict, such as {'link.loss': 0.5}")
+    if not isinstance(source, Scenario):
+        source = load_scenario(Path(source) if isinstance(source, PathLike) else source)
+    return with_changes(source, changes or {})
+
+
+def simulate(scenario: Scenario | _Path, runs: int = 1, *, out: _Path | None = None) -> Result:
+    """As `cacc simulate`. The result holds every step of the first run.
+
+    >>> simulate(load("paper", {"followers": 1, "link.loss": 0})).summary.string_stable_fraction
+    1.0
+    """
+    experiment = reviewed(load(scenario))
+    check_size(experiment, runs)
+    _warn(experiment.remarks)
+    keeper = Keeper(experiment, "all")
+    with keeper.saving_to(Path(out) if out else None):
+        result = keeper.result(montecarlo.simulate(experiment, runs, keeper.watch))
+        keeper.save(result)
+    return result
+
+
+def analyze(
+    scenario: Scenario | _Path,
+    *,
+    runs: int = defaults.ANALYSIS_RUNS,
+    sigmas: float = defaults.SIGMAS,
+) -> Analysis:
+    """As `cacc analyze`. Frequencies are in rad/s.
+
+    >>> acc = load("paper", {"controller.type": "acc", "sensors.delay": 0})
+    >>> round(analyze(acc).min_headway, 2)
+    3.16
+    """
+    experiment = reviewed(load(scenario))
+    _warn(experiment.remarks)
+    return analysis.analyze(experiment, runs, sigmas)
+
+
+def sweep(
+    scenario: Scenario | _Path,
+    over: Mapping[str, Iterable[Any]],
+    runs: int = defaults.SWEEP_RUNS,
+    *,
+    out: _Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """As `cacc sweep`, over each key's values. Only with `out` is it saved, and can it resume."""
+    sweeper = Sweeper(load(scenario), over, runs)
+    _warn(sweeper.remarks)
+    with tqdm(total=sweeper.size, unit="cell", disable=None, leave=False) as bar:
+        return sweeper.run(Path(out) if out else None, workers, scheduler, bar.update)
+
+
+def measure(
+    log: _Path,
+    *,
+    columns: Mapping[str, str] | None = None,
+    rows: str | None = None,
+    unit: str | None = None,
+    time_unit: str | None = None,
+    max_gap: float | None = None,
+    smoothing: float | None = None,
+) -> Result:
+    """Judge real cars from a bag or a table. The arguments are the flags of `cacc report`."""
+    given = {"unit": unit, "time_unit": time_unit, "max_gap": max_gap, "smoothing": smoothing}
+    result = measuring.measure(
+        Path(log), log_reading(PLATOON_ROLES, columns or {}, rows=rows, **given)
+    )
+    _warn(result.remarks)
+    return result
+
+
+def open_result(folder: _Path) -> Result | Sweep:
+    """What a run, a simulation or a sweep saved."""
+    return read_stored_result(Path(folder))
+
+
+def report(*results: Result | Sweep, out: _Path = "report.html", force: bool = False) -> Path:
+    """As `cacc report`. Returns the page's path."""
+    for it in results:
+        if not isinstance(it, Result | Sweep):
+            raise InputError(f"a report takes results and sweeps, not {type(it).__name__}")
+    write_report(results, page := page_path(Path(out), force))
+    return page
+
+
+def _warn(remarks: Iterable[Remark]) -> None:
+    for text, is_warning in remarks:
+        if is_warning:
+            warnings.warn(text, stacklevel=3)

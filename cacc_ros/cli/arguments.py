@@ -1,0 +1,136 @@
+"""The arguments of `cacc`. Nothing heavy is imported here, which keeps `--help` quick."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from cacc_ros import defaults
+from cacc_ros.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parser() -> argparse.ArgumentParser:
+    """Its `command` names a module of this package."""
+    cacc = _Parser(prog="cacc", description="Vehicle platooning over a lossy radio link.")
+    commands = cacc.add_subparsers(dest="command", required=True, metavar="command")
+    for add in _run, _simulate, _design, _analyze, _sweep, _report, _identify, _doctor, _gazebo:
+        add(commands)
+    return cacc
+
+
+def _run(commands: Any) -> None:
+    add = _command(commands, "run", "drive the platoon as ROS 2 nodes")
+    add("--realtime", action="store_true", help="follow the wall clock")
+    add("--processes", action="store_true", help="give each node its own process")
+    add("--plant", choices=("builtin", "gazebo"), default="builtin", help="what simulates the cars")
+    add("--record", action="store_true", help="also save the topics, as a rosbag2 in DIR/bag")
+    _out(add, "save the summary, trajectories and plots")
+
+
+def _simulate(commands: Any) -> None:
+    add = _command(commands, "simulate", "drive the same platoon without middleware")
+    _runs(add, 1, "how many runs")
+    _out(add, "save the summary, trajectories and plots")
+
+
+def _design(commands: Any) -> None:
+    _command(commands, "design", "print the controller's gains")
+
+
+def _analyze(commands: Any) -> None:
+    add = _command(commands, "analyze", "find the frequency response, smallest headway and margins")
+    _runs(add, defaults.ANALYSIS_RUNS, "pairs of runs for each point that must be simulated")
+    add("--sigmas", type=float, default=defaults.SIGMAS, help="width of the band (%(default)g)")
+    _out(add, "save the figures and a plot")
+
+
+def _sweep(commands: Any) -> None:
+    add = _command(commands, "sweep", "simulate many runs in each cell of a grid of settings")
+    axis = "an axis, such as link.loss=0,0.5 or controller.headway=0.2:1:0.1; may be repeated"
+    add("--over", action="append", required=True, metavar="KEY=VALUES", help=axis)
+    _runs(add, defaults.SWEEP_RUNS, "in each cell")
+    _out(add, "save the table and the map here, and resume from here (sweep)", default="sweep")
+    add("--workers", type=_count, metavar="N", help="how many processes (one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _report(commands: Any) -> None:
+    add = _command(commands, "report", "write results, or real cars' logs, as one HTML page", False)
+    add("source", nargs="+", help="the folder of a result or a sweep, a scenario, a bag or a log")
+    add("--out", type=Path, default="report.html", metavar="FILE", help="where to (%(default)s)")
+    add("--force", action="store_true", help="replace the page if it exists")
+    add("--runs", type=_count, metavar="N", help="of a scenario (1)")
+    add("--compare", metavar="A,B", help="simulate a scenario with each of these controllers")
+    _log(add)
+    add("--smoothing", metavar="S", help="of a log's speeds; 0 is none (as their noise needs)")
+
+
+def _identify(commands: Any) -> None:
+    add = _command(commands, "identify", "fit a car's lag, delay and gain to a test drive", False)
+    add("log", type=Path, help="a table, or a rosbag2")
+    quantities = {"choices": ("acceleration", "speed"), "default": "acceleration"}
+    add("--command", dest="quantity", help="what the log's command is", **quantities)
+    add("--scenario", help="that of the drive, on which car.yaml is based")
+    add("--index", type=int, help="which car; 0 leads")
+    _out(add, "save car.yaml and fit.png")
+    _log(add)
+
+
+def _doctor(commands: Any) -> None:
+    add = _command(commands, "doctor", "check a live car's topics against its scenario")
+    add("--seconds", type=_count, default=4, help="how long to listen")
+    add("--index", type=int, default=1, help="which car; 0 leads")
+
+
+def _gazebo(commands: Any) -> None:
+    purpose = "set up Gazebo Classic, or write a world for current Gazebo"
+    gazebo = commands.add_parser("gazebo", help=purpose, description=purpose)
+    actions = gazebo.add_subparsers(dest="action", required=True, metavar="action")
+    setup = actions.add_parser("setup", help="unpack Gazebo Classic 11 into your cache (2 GB)")
+    setup.add_argument("--mirror", metavar="URL", help="of Debian; by default this machine's")
+    add = _command(actions, "world", "write the world and the ros_gz_bridge topics", prints=False)
+    _out(add, "where to", required=True)
+
+
+def _command(
+    within: Any, name: str, purpose: str, scenario: bool = True, prints: bool = True
+) -> Any:
+    """Returns the function that adds an argument to it."""
+    add = within.add_parser(
+        name, help=purpose, description=purpose, allow_abbrev=False
+    ).add_argument
+    if scenario:
+        add("scenario", help="a YAML file, or a shipped one such as paper")
+    change = "change a setting, such as link.loss=0.5; may be repeated"
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help=change)
+    if prints:
+        add("--json", action="store_true", help="print one JSON object")
+    return add
+
+
+def _out(add: Any, purpose: str, **options: Any) -> None:
+    add("--out", type=Path, metavar="DIR", help=purpose, **options)
+
+
+def _runs(add: Any, default: int, purpose: str) -> None:
+    add("--runs", type=_count, default=default, metavar="N", help=f"{purpose} ({default})")
+
+
+def _log(add: Any) -> None:
+    column = "name a log's column, such as speed=v_ego; may be repeated"
+    add("--column", action="append", default=[], metavar="ROLE=NAME", help=column)
+    add("--rows", metavar="FILTER", help="which of its rows to read, such as 'time>=10, time<60'")
+    add("--unit", help="of its speeds: m/s, km/h or mph")
+    add("--time-unit", metavar="UNIT", help="of its times: s, ms, us, ns, min or h")
+    add("--max-gap", metavar="S", help=f"the longest gap to interpolate ({defaults.MAX_GAP:g})")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= float(text) <= defaults.MAX_RUNS:
+        limits = f"from 1 to {defaults.MAX_RUNS}"
+        raise argparse.ArgumentTypeError(f"must be a whole number {limits}, not {text[:30]}")
+    return int(text)

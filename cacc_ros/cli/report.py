@@ -1,0 +1,86 @@
+"""`cacc report`."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from cacc_ros.analysis.measure import measure
+from cacc_ros.analysis.montecarlo import simulate
+from cacc_ros.analysis.report import MAX_PARTS, page_path, write_report
+from cacc_ros.analysis.result import Keeper, Result
+from cacc_ros.analysis.stored import is_stored, read_stored_result
+from cacc_ros.analysis.sweep import Sweep
+from cacc_ros.cli import console
+from cacc_ros.cli.logs import SETTINGS, reading_from
+from cacc_ros.errors import InputError
+from cacc_ros.files.experiments import check_size, reviewed
+from cacc_ros.files.readings import PLATOON_ROLES
+from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
+from cacc_ros.sim.experiment import Experiment
+
+_FLAGS = {"scenario": ("set", "runs", "compare"), "log or bag": ("column", *SETTINGS)}
+
+
+def main(arguments: Namespace) -> None:
+    """Write the page, and print its verdicts."""
+    page = page_path(arguments.out, arguments.force)
+    kinds = [_kind(it) for it in arguments.source]
+    for kind, flags in _FLAGS.items():
+        for flag in (it for it in flags if getattr(arguments, it) not in (None, [])):
+            if kind not in kinds:
+                raise InputError(f"--{flag.replace('_', '-')} is for a {kind}, and none is given")
+
+    # All input is read before any is simulated.
+    sources = zip(arguments.source, kinds, strict=True)
+    read = [it for source, kind in sources for it in _read(source, kind, arguments)]
+    if len(read) > MAX_PARTS:
+        raise InputError(f"a report takes 1 to {MAX_PARTS} results, not {len(read)}")
+    console.tell(dict.fromkeys(remark for it in read for remark in getattr(it, "remarks", ())))
+    subjects = [_run(it, arguments.runs or 1) if isinstance(it, Experiment) else it for it in read]
+    write_report(subjects, page)
+
+    if not arguments.json:
+        print(*subjects, f"Saved {page}", sep="\n\n")
+        return
+    results = [asdict(it.summary if isinstance(it, Result) else it.table) for it in subjects]
+    print(
+        json.dumps(
+            (results[0] if len(results) == 1 else {"results": results}) | {"report": str(page)}
+        )
+    )
+
+
+def _kind(source: str) -> str:
+    path = Path(source)
+    if is_stored(path):
+        return "result"
+    if path.suffix.lower() in (".yaml", ".yml") or (
+        source in shipped_scenarios() and not path.is_file()
+    ):
+        return "scenario"
+    if not path.exists():
+        raise InputError(f"no {source}: it is not a file or a folder, nor a shipped scenario")
+    return "log or bag"
+
+
+def _read(source: str, kind: str, arguments: Namespace) -> Iterator[Experiment | Result | Sweep]:
+    if kind == "result":
+        yield read_stored_result(Path(source))
+    elif kind == "scenario":
+        laws = [
+            [f"controller.type={it}"] for it in (arguments.compare or "").split(",") if it.strip()
+        ]
+        for law in laws or [[]]:
+            experiment = reviewed(load_scenario(source, arguments.set + law))
+            check_size(experiment, arguments.runs or 1)
+            yield experiment
+    else:
+        yield measure(Path(source), reading_from(arguments, PLATOON_ROLES))
+
+
+def _run(experiment: Experiment, runs: int) -> Result:
+    keeper = Keeper(experiment, "sketch")
+    with console.progress_bar(experiment.steps * runs) as bar:
+        return keeper.result(simulate(experiment, runs, console.counting(bar, keeper.watch)))

@@ -1,0 +1,141 @@
+"""Writing so that no file looks whole before it is, and no earlier result is lost."""
+
+import fcntl
+import hashlib
+import itertools
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from cacc_ros.errors import InputError, RunError
+from cacc_ros.files.scenarios import scenario_text
+from cacc_ros.scenario import Scenario
+
+SCENARIO, _INPUTS = "scenario.yaml", "inputs"
+
+
+class Folder:
+    """The folder that `--out` names. Until `close`, no other job can write to it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.moved_to: Path | None = None
+        with _claiming(path):
+            path.mkdir(parents=True, exist_ok=True)
+            if not os.access(path, os.W_OK):
+                raise PermissionError(13, "Permission denied")
+            self._lock = os.open(path, os.O_RDONLY)
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self.close()
+            raise InputError(f"another job is writing to {path}; choose another --out") from None
+        except OSError:
+            pass  # some network file systems have no locks
+
+    def close(self) -> None:
+        """Let other jobs in."""
+        os.close(self._lock)
+
+    def begin(self, scenario: Scenario, names: Iterable[str]) -> None:
+        """Move the result that is there to `earlier/<n>`, and save what repeats the new one.
+
+        The first of `names` marks a result as whole, so it goes first.
+        """
+        with _claiming(self.path):
+            self._move_aside([*names, SCENARIO])
+            copies = {key: self._keep(file) for key, file in scenario.traces.items()}
+            write_whole(self.path / SCENARIO, scenario_text(scenario.changed(copies)).encode())
+
+    def write(self, name: str, content: bytes) -> None:
+        """Write a whole file."""
+        with writing(self.path / name):
+            write_whole(self.path / name, content)
+
+    def write_json(self, name: str, content: Mapping[str, Any]) -> None:
+        """Write a whole JSON file."""
+        self.write(name, (json.dumps(content, indent=2) + "\n").encode())
+
+    def _keep(self, trace: Path) -> Path:
+        """Copy a trace here. It is filed by its content, so no other copy is ever replaced."""
+        content = trace.read_bytes()
+        copy = Path(_INPUTS, hashlib.sha256(content).hexdigest()[:12], trace.name)
+        (self.path / copy).parent.mkdir(parents=True, exist_ok=True)
+        write_whole(self.path / copy, content)
+        return copy
+
+    def _move_aside(self, names: list[str]) -> None:
+        files = (it for name in names for it in (self.path / name, unfinished(self.path / name)))
+        if not (earlier := [file for file in files if file.exists()]):
+            return
+        places = (self.path / "earlier" / str(number) for number in itertools.count(1))
+        self.moved_to = next(place for place in places if not place.exists())
+        self.moved_to.mkdir(parents=True)
+        for file in earlier:
+            file.rename(self.moved_to / file.name)
+        # Copied, since the job that is starting may be reading them.
+        old = self.moved_to / SCENARIO
+        named = old.read_text("utf-8", "replace") if old.is_file() else ""
+        for kept in (self.path / _INPUTS).glob("*"):
+            if f"{_INPUTS}/{kept.name}/" in named and kept.is_dir():
+                shutil.copytree(kept, self.moved_to / _INPUTS / kept.name)
+
+
+def write_new(folder: Path, files: Mapping[str, bytes], replace: bool = False) -> None:
+    """Write files into `folder`. Unless they may `replace`, none of them must be there yet."""
+    if not replace:
+        refuse_existing(folder / name for name in files)
+    with _claiming(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            write_whole(folder / name, content)
+
+
+def refuse_existing(paths: Iterable[Path]) -> None:
+    """Raise `InputError` if any of `paths` is there."""
+    for path in filter(os.path.lexists, paths):
+        raise InputError(f"{path} exists; remove it, or choose another --out")
+
+
+def unfinished(path: Path) -> Path:
+    """Where a file lies until it is whole."""
+    return path.with_name(f"{path.name}.partial")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file that takes its name only once it is on the disk."""
+    try:
+        with unfinished(path).open("wb") as file:
+            file.write(content)
+            sync(file)
+        unfinished(path).replace(path)
+    finally:
+        with suppress(OSError):
+            unfinished(path).unlink(missing_ok=True)
+
+
+def sync(file: IO[Any]) -> None:
+    """Without this, a power cut could keep a file's new name and lose its content."""
+    file.flush()
+    os.fsync(file.fileno())
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure, such as a full disk, into a `RunError` that names the file."""
+    try:
+        yield
+    except OSError as error:
+        raise RunError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def _claiming(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write results to {folder}: {error.strerror}") from None
