@@ -1,6 +1,5 @@
 """The paper's claims, measured: python benchmarks/paper.py"""
 
-import itertools
 import time
 
 from common import print_table, summary
@@ -8,9 +7,7 @@ from common import print_table, summary
 # isort: split
 import numpy as np
 
-from cacc_ros.control.design import nominal_design, switching_design
-from cacc_ros.control.model import lift
-from cacc_ros.control.switching import exact_gains
+from cacc_ros.control.design import switching_design
 from cacc_ros.files.scenarios import load_scenario
 
 CASES = [
@@ -36,21 +33,6 @@ def row(changes: str) -> list[str]:
     ]
 
 
-def spread_of_the_error(exact: bool) -> float:
-    """Its largest standard deviation, for one follower that knows the true history of nu."""
-    scenario = load_scenario("paper")
-    design, leader = nominal_design(scenario), np.repeat([1.0, 0.0], [1700, 1300])
-    A, B, E = model = lift(design.model, 20)
-    gains = itertools.repeat(switching_design(scenario))
-    schedule = exact_gains(model, design.lifted, 0.8, leader) if exact else gains
-    x, rng, spread = np.zeros((2000, len(A))), np.random.default_rng(0), 0.0
-    for (F1, F2, L), nu in zip(schedule, leader, strict=False):
-        xi = np.where(rng.random(len(x)) >= 0.8, x @ F1 + L * nu, x @ F2)
-        x = x @ A.T + np.outer(xi, B) + E * nu
-        spread = max(spread, x[:, 0].std())
-    return spread
-
-
 def design_times() -> list[float]:
     keys = "controller.headway", "vehicle.lag", "vehicle.delay", "controller.rate", "link.loss"
     settings = np.random.default_rng(0).uniform(
@@ -68,7 +50,5 @@ def design_times() -> list[float]:
 if __name__ == "__main__":
     header = ["Changes", "`switching`", "`hold`", "Largest median ratio", "Spacing error"]
     print_table(header, row, CASES)
-    approximate, exact = (1000 * spread_of_the_error(it) for it in (False, True))
-    print(f"\nSpread of the error: {approximate:.2f} mm with the approximate F1, {exact:.2f} exact")
     times = design_times()
-    print(f"1000 random designs: median {np.median(times):.1f} ms, slowest {max(times):.1f} ms")
+    print(f"\n1000 random designs: median {np.median(times):.1f} ms, slowest {max(times):.1f} ms")
