@@ -1,0 +1,98 @@
+"""Writes topics.md from the nodes themselves and from msg/: python docs/topics.py"""
+
+import os
+import re
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from rclpy.parameter import Parameter
+
+from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.nodes.environment import PrivateNetwork
+from cacc_ros.nodes.graph import NodeSpec, car_nodes, platoon_graph
+from cacc_ros.nodes.spinning import NODES
+
+INTRODUCTION = """# Topics and messages
+
+<!-- Made by topics.py. -->
+
+What each node has in real time, with the adapters of `turtlebot`. Settings name the topics under
+`car/`, and the types that the adapters take from and give to a car. [ros.md](ros.md) says how the
+topics are used.
+"""
+
+
+def page() -> str:
+    scenario = load_scenario("turtlebot", ["followers=1", "sensing.imu_axis=x"])
+    specs = [
+        *car_nodes(scenario, 1, engaged=True, relayed=True),
+        *platoon_graph(scenario, realtime=True)[:2],
+    ]
+    context = rclpy.Context()
+    rclpy.init(args=[], context=context)
+    nodes = [_node_table(spec, context) for spec in specs]
+    context.shutdown()
+    messages = map(_message_table, sorted(Path(__file__).parents[1].glob("msg/*.msg")))
+    return "\n".join([INTRODUCTION, *nodes, *messages])
+
+
+def _node_table(spec: NodeSpec, context: rclpy.Context) -> str:
+    parameters = spec.parameters | {"roll_call": False}
+    overrides = [Parameter(key, value=it) for key, it in parameters.items()]
+    node = NODES[spec.executable](
+        namespace=spec.namespace, parameter_overrides=overrides, context=context
+    )
+    if spec.executable == "vehicle":
+        node._inputs.close()  # it keeps these subscriptions from rclpy until then
+    rows = [
+        (it.topic_name, way, _type(it.msg_type), _quality(it.qos_profile))
+        for way, ends in (("in", node.subscriptions), ("out", node.publishers))
+        for it in ends
+        if it.topic_name != "/parameter_events"
+    ]
+    rows += [
+        (it.service_name, "service", _type(it.srv_type), "")
+        for it in node.services
+        if not it.service_name.startswith(node.get_fully_qualified_name() + "/")
+    ]
+    node.destroy_node()
+    lines = (f"| `{name}` | {way} | `{kind}` | {quality} |" for name, way, kind, quality in rows)
+    shown = dict.fromkeys(re.sub(r"/vehicle_\d+", "/vehicle_<i>", it) for it in lines)
+    header = (
+        f"## `{spec.executable}`\n\n| Name | Way | Type | Quality of service |\n|---|---|---|---|"
+    )
+    return "\n".join([header, *shown, ""])
+
+
+def _type(kind: Any) -> str:
+    return f"{kind.__module__.partition('.')[0]}/{kind.__name__}"
+
+
+def _quality(qos: Any) -> str:
+    latched = ", latched" * (qos.durability.name == "TRANSIENT_LOCAL")
+    return qos.reliability.name.lower().replace("_", "-") + latched
+
+
+def _message_table(path: Path) -> str:
+    about, *blocks = path.read_text("utf-8").strip().split("\n\n")
+    rows = []
+    for lines in (block.splitlines() for block in blocks):
+        fields = ", ".join(f"`{it}`" for it in lines if not it.startswith("#"))
+        rows.append(f"| {fields} | {_comment(lines)} |")
+    title = f"## `cacc_ros/{path.stem}`\n\n{_comment(about.splitlines())}\n"
+    header = f"{title}\n| Fields | Meaning |\n|---|---|"
+    return "\n".join([header, *rows, ""])
+
+
+def _comment(lines: list[str]) -> str:
+    return " ".join(it.removeprefix("# ") for it in lines if it.startswith("#"))
+
+
+if __name__ == "__main__":
+    with closing(PrivateNetwork()) as network:
+        environment = network.environment()
+        os.environ.clear()
+        os.environ.update(environment)
+        Path(__file__).with_suffix(".md").write_text(page(), "utf-8")
