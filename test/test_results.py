@@ -98,3 +98,14 @@ def test_a_damaged_or_newer_result_is_refused(tmp_path, file, damage, message):
     (folder / file).write_text(damage((folder / file).read_text()))
     with pytest.raises(InputError, match=message):
         cacc_ros.open_result(folder)
+
+
+def test_only_a_results_own_files_make_way(tmp_path):
+    shutil.copytree(STORED / "sweep_1", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "bag").mkdir()
+    (tmp_path / "analysis.png").write_text("mine")
+    cacc_ros.simulate(paper("followers=1 duration=1"), out=tmp_path)
+    moved = {it.name for it in (tmp_path / "earlier/1").iterdir()}
+    assert moved == {"scenario.yaml", "sweep.csv", "sweep.json"}
+    done = cacc("run", "paper", "--record", "--out", tmp_path)
+    assert (done.returncode, "bag exists" in done.stderr) == (2, True)

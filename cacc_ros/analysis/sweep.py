@@ -23,7 +23,7 @@ from cacc_ros.files.folder import SCENARIO, Folder
 from cacc_ros.files.grids import checked_grid
 from cacc_ros.files.journal import JOURNAL, Journal
 from cacc_ros.files.records import restored
-from cacc_ros.files.results import MAP, RESULT_FILES, SWEEP, SWEEP_TABLE, read_stored
+from cacc_ros.files.results import MAP, SWEEP, SWEEP_TABLE, begin_result, read_stored
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment
@@ -90,7 +90,7 @@ class Sweeper:
             stack.enter_context(closing(pool))
             folder = stack.enter_context(closing(Folder(out))) if out else None
             journal = Journal(folder.path) if folder else None
-            tell(self.remarks)
+            tell([*self.remarks, *pool.remarks])
             rows: dict[int, Row] = {}
 
             def settle(cell: int, outcome: Summary | str) -> None:
@@ -161,7 +161,7 @@ def _simulate_cell(experiment: Experiment, runs: int) -> Summary | str:
 
 
 def _save(sweep: Sweep, folder: Folder) -> None:
-    folder.begin(sweep.scenario, RESULT_FILES)
+    begin_result(folder, sweep.scenario, SWEEP)
     folder.write(SWEEP_TABLE, sweep.table.csv().encode())
     folder.write_json(SWEEP, asdict(sweep.table))
     folder.write(MAP, png(sweep.plot()))

@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from cacc_ros.errors import InputError, RunError, needing
+from cacc_ros.errors import InputError, Remark, RunError, needing
 
 Name = TypeVar("Name")
 Job = tuple[Name, Callable[[], Any]]
@@ -28,6 +28,7 @@ class Cores:
             import loky
 
         self.size = workers or loky.cpu_count()
+        self.remarks: list[Remark] = []
         self.fatal: tuple[type[BaseException], ...] = ()
         self._new: Callable[[], Any] = lambda: loky.ProcessPoolExecutor(
             self.size,
@@ -64,6 +65,8 @@ class Cluster:
             self._client = Client(address, timeout=_CONNECTING, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+        idle = Remark(f"the scheduler at {address} has no worker yet, so the sweep waits", True)
+        self.remarks = [] if self._client.nthreads() else [idle]
         self._executor = self._client.get_executor(pure=False)
         self.fatal = (KilledWorker, CancelledError, OSError, ImportError)
         self.size = 500  # workers may come and go, so enough is queued for many

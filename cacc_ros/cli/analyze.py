@@ -9,7 +9,7 @@ from cacc_ros.analysis.drawing import png
 from cacc_ros.cli import console
 from cacc_ros.files.experiments import reviewed
 from cacc_ros.files.folder import Folder
-from cacc_ros.files.results import ANALYSIS, ANALYSIS_PLOT, RESULT_FILES
+from cacc_ros.files.results import ANALYSIS, ANALYSIS_PLOT, begin_result
 from cacc_ros.files.scenarios import load_scenario
 
 
@@ -24,7 +24,7 @@ def main(arguments: Namespace) -> None:
             analysis = analyze(experiment, arguments.runs, arguments.sigmas, bar.update)
         print(json.dumps(analysis.as_json()) if arguments.json else analysis)
         if folder:
-            folder.begin(experiment.scenario, RESULT_FILES)
+            begin_result(folder, experiment.scenario, ANALYSIS)
             console.tell_of_move(folder)
             folder.write(ANALYSIS_PLOT, png(analysis.plot()))
             folder.write_json(ANALYSIS, analysis.as_json())

@@ -23,8 +23,8 @@ from cacc_ros.sim.plant import Frame
 def main(arguments: Namespace) -> None:
     """Run the scenario as ROS 2 nodes."""
     if arguments.record:
-        check_recording()
         arguments.out = arguments.out or Path(time.strftime("cacc_%Y-%m-%d_%H-%M-%S"))
+        check_recording(arguments.out / BAG)
     job = Job(arguments)
     check_installation()
     if arguments.plant == "gazebo":

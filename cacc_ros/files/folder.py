@@ -1,11 +1,11 @@
 """Writing so that no file looks whole before it is, and no earlier result is lost."""
 
-import fcntl
 import hashlib
 import itertools
 import json
 import os
 import shutil
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -28,18 +28,12 @@ class Folder:
             path.mkdir(parents=True, exist_ok=True)
             if not os.access(path, os.W_OK):
                 raise PermissionError(13, "Permission denied")
-            self._lock = os.open(path, os.O_RDONLY)
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self.close()
-            raise InputError(f"another job is writing to {path}; choose another --out") from None
-        except OSError:
-            pass  # some network file systems have no locks
+            self._lock = _lock(path)
 
     def close(self) -> None:
         """Let other jobs in."""
-        os.close(self._lock)
+        if self._lock is not None:
+            os.close(self._lock)
 
     def begin(self, scenario: Scenario, names: Iterable[str]) -> None:
         """Move the result that is there to `earlier/<n>`, and save what repeats the new one.
@@ -70,7 +64,7 @@ class Folder:
 
     def _move_aside(self, names: list[str]) -> None:
         files = (it for name in names for it in (self.path / name, unfinished(self.path / name)))
-        if not (earlier := [file for file in files if file.exists()]):
+        if not (earlier := [file for file in dict.fromkeys(files) if file.exists()]):
             return
         places = (self.path / "earlier" / str(number) for number in itertools.count(1))
         self.moved_to = next(place for place in places if not place.exists())
@@ -122,6 +116,23 @@ def sync(file: IO[Any]) -> None:
     """Without this, a power cut could keep a file's new name and lose its content."""
     file.flush()
     os.fsync(file.fileno())
+
+
+def _lock(folder: Path) -> int | None:
+    """A descriptor that holds the folder until it is closed, where the system has such locks."""
+    if sys.platform == "win32":
+        return None
+    import fcntl
+
+    lock = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        os.close(lock)
+        if isinstance(error, BlockingIOError):
+            raise InputError(f"another job is writing to {folder}; choose another --out") from None
+        return None
+    return lock
 
 
 @contextmanager

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, Final
 
 from cacc_ros.errors import RunError, needing
-from cacc_ros.files.folder import sync, unfinished, writing
+from cacc_ros.files.folder import refuse_existing, sync, unfinished, writing
+from cacc_ros.files.results import is_recording
 
 _METADATA = "metadata.yaml"
 _VERSION: Final = 8  # of rosbag2, the newest whose metadata Humble reads
@@ -63,8 +64,10 @@ class Recording:
             self._types.register(types)
 
 
-def check_recording() -> None:
-    """Raise `InputError` if no bag can be written."""
+def check_recording(path: Path) -> None:
+    """Raise `InputError` if no bag can be written there."""
+    if not is_recording(path):  # one that is makes way, with the rest of its result
+        refuse_existing([path])
     with needing("rosbags>=0.11", "--record"):
         from rosbags.rosbag2 import StoragePlugin  # noqa: F401
 

@@ -21,11 +21,23 @@ FORMAT_VERSION = 1
 SUMMARY, TRAJECTORIES, PLOT, BAG = "summary.json", "trajectories.csv", "platoon.png", "bag"
 SWEEP, SWEEP_TABLE, MAP = "sweep.json", "sweep.csv", "map.png"
 ANALYSIS, ANALYSIS_PLOT = "analysis.json", "analysis.png"
-# They share scenario.yaml, so a new result of any kind moves all of them aside.
-RESULT_FILES = (SUMMARY, SWEEP, ANALYSIS, TRAJECTORIES, PLOT, BAG, SWEEP_TABLE, MAP, ANALYSIS_PLOT)
+# Each kind of result, by the file that marks it as whole.
+_KINDS = {SUMMARY: (TRAJECTORIES, PLOT), SWEEP: (SWEEP_TABLE, MAP), ANALYSIS: (ANALYSIS_PLOT,)}
 
 _HEADER = ",".join(Trajectories._fields)
 _ROW = "%.12g,%d" + ",%.12g" * 6 + "\n"
+
+
+def begin_result(folder: Folder, scenario: Scenario, kind: str) -> None:
+    """Kinds share scenario.yaml, so all that are there make way. Files of the user's own stay."""
+    kinds = [it for it in _KINDS if it == kind or (folder.path / it).exists()]
+    bags = [BAG] * is_recording(folder.path / BAG) + [unfinished(Path(BAG)).name]
+    folder.begin(scenario, [*kinds, *(name for it in kinds for name in _KINDS[it]), *bags])
+
+
+def is_recording(path: Path) -> bool:
+    """Whether `--record` made this bag. `ros2 bag` names its files otherwise."""
+    return (path / f"{BAG}.mcap").exists()
 
 
 class ResultWriter:
@@ -33,7 +45,7 @@ class ResultWriter:
 
     def __init__(self, folder: Folder, scenario: Scenario) -> None:
         self._folder, self._path = folder, folder.path / TRAJECTORIES
-        folder.begin(scenario, RESULT_FILES)
+        begin_result(folder, scenario, SUMMARY)
         with writing(self._path):
             self._file = unfinished(self._path).open("w", encoding="ascii")
         self._file.write(_HEADER + "\n")

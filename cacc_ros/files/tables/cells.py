@@ -8,6 +8,7 @@ from functools import lru_cache
 
 MISSING = frozenset(["", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
 NANOSECONDS = 10**9
+_LONGEST = 100  # letters of a number
 
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
 _PLAIN = re.compile(rf"[-+]?(?:\d+\.?\d*|\.\d+){_EXPONENT}", re.A)
@@ -45,6 +46,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def plain_number(cell: str, mark: str) -> str | None:
     """The cell as `float` takes it, if it is a number. `mark` decides what "1,500" means."""
+    if len(cell) > _LONGEST:
+        return None
     if mark == "." and _PLAIN.fullmatch(cell):
         return cell
     for decimal in mark, ",."[mark == ","]:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from pathlib import Path
 
@@ -147,15 +148,17 @@ class Table:
     def _about(self, text: str, row: int | None) -> str:
         return f"{self.name}{'' if row is None else f', line {self.rows[row][0]}'}: {text}"
 
+    @cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(it for _, row in self.rows[:: 1 + len(self.rows) // 200] for it in row)
+
     def _decimal_mark(self, column: int, cells: list[str]) -> str:
         """The column's own, or else the table's."""
         if len(marks := decimal_marks(cells)) == 1:
             return marks.pop()
         commas = [row for row, cell in enumerate(cells) if "," in cell]
-        sample = (cell for _, row in self.rows[:: 1 + len(self.rows) // 200] for cell in row)
-        others = decimal_marks(sample)
-        if not marks and len(others) == 1:
-            return others.pop()
+        if not marks and len(self._marks) == 1:
+            return min(self._marks)
         # Where 999 is followed by 1,000, or 1,000,000 appears, commas group digits.
         if not commas or any(re.fullmatch(r"-?\d{3}|.*,.*,.*", it) for it in cells):
             return "."
