@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from dataclasses import asdict
 
 import psutil
@@ -95,38 +96,48 @@ def test_a_killed_worker_is_replaced(tmp_path, alone):
     assert saved_rows(tmp_path) == alone
 
 
-def test_a_dask_cluster_gives_the_same(tmp_path, alone):
+@contextmanager
+def cluster(folder, workers):
+    """A client, and the process of its scheduler."""
     from distributed import Client
 
-    file, dask = tmp_path / "scheduler.json", [sys.executable, "-m", "dask"]
-    common = ["--host=127.0.0.1", "--no-dashboard", f"--scheduler-file={file}"]
-    scheduler = [*dask, "scheduler", *common, "--port=0", "--dashboard-address=127.0.0.1:0"]
-    worker = [
-        *dask,
-        "worker",
-        *common,
-        "--nthreads=1",
-        "--no-nanny",
-        f"--local-directory={tmp_path}",
-    ]
-    worker += ["--dashboard-address=127.0.0.1:0"]
-    processes = [
-        subprocess.Popen(it, stderr=subprocess.DEVNULL) for it in (scheduler, worker, worker)
-    ]
+    file, dask = folder / "scheduler.json", [sys.executable, "-m", "dask"]
+    common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    common += [f"--scheduler-file={file}"]
+    scheduler = [*dask, "scheduler", *common, "--port=0"]
+    worker = [*dask, "worker", *common, "--nthreads=1", "--no-nanny", f"--local-directory={folder}"]
+    commands = [scheduler, *[worker] * workers]
+    processes = [subprocess.Popen(it, stderr=subprocess.DEVNULL) for it in commands]
     try:
         with Client(scheduler_file=str(file), timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            rows = cacc_json(
-                *SWEEP, "--scheduler", client.scheduler.address, "--out", tmp_path / "s"
-            )
-            done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+            if workers:
+                client.wait_for_workers(workers, timeout=60)
+            yield client, processes[0]
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_a_dask_cluster_gives_the_same(tmp_path, alone):
+    with cluster(tmp_path, workers=2) as (client, _):
+        rows = cacc_json(*SWEEP, "--scheduler", client.scheduler.address, "--out", tmp_path / "s")
+        done = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert rows["rows"] == alone
     assert sum(done.values()) >= 12
     assert min(done.values()) > 0
+
+
+def test_a_scheduler_without_workers_that_then_dies_gets_a_line_for_each(tmp_path):
+    with cluster(tmp_path, workers=0) as (client, scheduler):
+        address = client.scheduler.address
+        client.close()
+        command = [*CACC, *SWEEP, f"--scheduler={address}", f"--out={tmp_path}/s"]
+        with subprocess.Popen(command, text=True, stderr=subprocess.PIPE) as sweep:
+            assert "no worker yet" in sweep.stderr.readline()
+            scheduler.kill()
+            (line,) = sweep.stderr.readlines()
+    assert (sweep.returncode, f"{address} was lost" in line) == (1, True)
 
 
 def test_a_changed_trace_or_setting_is_not_taken_for_finished(tmp_path):

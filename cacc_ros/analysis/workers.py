@@ -1,5 +1,6 @@
 """Jobs on this machine's cores or on a Dask cluster, outlasting a worker that is killed."""
 
+import logging
 import os
 import signal
 import threading
@@ -18,6 +19,7 @@ Job = tuple[Name, Callable[[], Any]]
 
 _ATTEMPTS = 3
 _CONNECTING = 10  # s
+_DYING = "workers keep dying, perhaps for lack of memory"
 
 
 class Cores:
@@ -29,7 +31,6 @@ class Cores:
 
         self.size = workers or loky.cpu_count()
         self.remarks: list[Remark] = []
-        self.fatal: tuple[type[BaseException], ...] = ()
         self._new: Callable[[], Any] = lambda: loky.ProcessPoolExecutor(
             self.size,
             initializer=_end_with,
@@ -49,6 +50,10 @@ class Cores:
                 future = self._pool.submit(work)
         return future
 
+    def failure(self, error: Exception) -> str | None:
+        """Nothing but a death is the pool's own fault."""
+        return None
+
     def close(self) -> None:
         """Without waiting for jobs."""
         self._pool.shutdown(kill_workers=True)
@@ -59,7 +64,7 @@ class Cluster:
 
     def __init__(self, address: str) -> None:
         with needing("dask[distributed]", "a sweep on a cluster"):
-            from distributed import Client, KilledWorker
+            from distributed import Client
 
         try:
             self._client = Client(address, timeout=_CONNECTING, set_as_default=False)
@@ -67,18 +72,36 @@ class Cluster:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
         idle = Remark(f"the scheduler at {address} has no worker yet, so the sweep waits", True)
         self.remarks = [] if self._client.nthreads() else [idle]
-        self._executor = self._client.get_executor(pure=False)
-        self.fatal = (KilledWorker, CancelledError, OSError, ImportError)
         self.size = 500  # workers may come and go, so enough is queued for many
+        self._address, self._executor = address, self._client.get_executor(pure=False)
+        # Dask logs tracebacks of what `failure` says in one line.
+        logs = map(logging.getLogger, ["distributed", "distributed.client"])
+        self._levels = {log: log.level for log in logs}
+        for log in self._levels:
+            log.setLevel(logging.CRITICAL)
 
     def submit(self, work: Callable[[], Any]) -> "Future[Any]":
         """Start `work`."""
         future: Future[Any] = self._executor.submit(work)
         return future
 
+    def failure(self, error: Exception) -> str | None:
+        """What became of the cluster, if `error` is its fault."""
+        from distributed import KilledWorker
+
+        if isinstance(error, KilledWorker):
+            return _DYING
+        if isinstance(error, CancelledError) or self._client.status != "running":
+            return f"the connection to the scheduler at {self._address} was lost"
+        if isinstance(error, OSError | ImportError):
+            return f"a worker of the cluster failed: {error}"
+        return None
+
     def close(self) -> None:
         """The scheduler then drops this client's jobs."""
         self._client.close()
+        for log, level in self._levels.items():
+            log.setLevel(level)
 
 
 def as_finished(
@@ -103,10 +126,12 @@ def as_finished(
                         continue
                     deaths[name] += 1
                     if deaths[name] == _ATTEMPTS:
-                        raise RunError("workers keep dying, perhaps for lack of memory")
+                        raise RunError(_DYING)
                     waiting = chain([job], waiting)
-            except pool.fatal as error:
-                raise RunError(f"the cluster failed: {type(error).__name__}: {error}") from None
+            except Exception as error:
+                if failure := pool.failure(error):
+                    raise RunError(failure) from None
+                raise
 
 
 @contextmanager
