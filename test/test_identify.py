@@ -35,6 +35,14 @@ def test_a_known_car_is_recovered_from_a_noisy_log(car, seed):
     assert fit.residual == pytest.approx(0.02, rel=0.1)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_car_that_answers_at_once_is_recovered(seed):
+    gentle = STEPS / 2
+    fit = identify(TIMES, gentle, 8 + answer(gentle, 0.002, 0, 0.96, seed))
+    assert fit[:3] == pytest.approx((0, 0, 0.96), abs=0.01)
+    assert max(fit.spreads) < 0.015
+
+
 def test_a_log_of_commanded_speeds():
     commands = 2 + STEPS / 3
     fit = identify(TIMES, commands, answer(commands, 0.15, 0.06, 0.9, integrates=False), True)

@@ -52,7 +52,11 @@ def identify(times: Array, commands: Array, speeds: Array, of_speed: bool = Fals
     _, sizes, directions = np.linalg.svd(np.column_stack([*slopes, basis]), full_matrices=False)
     # Rounding in the log counts as noise, or a flat one would seem to be fitted perfectly.
     scale = max(noise, 1e-6 * abs(speeds).max()) / np.maximum(sizes, 1e-12)
-    of_lag, of_delay, of_gain = np.linalg.norm(directions.T * scale, axis=1)[:3].tolist()
+    errors = directions.T * scale
+    spreads = np.linalg.norm(errors, axis=1)[:3]
+    # A very short lag looks like a delay, but neither can be longer than both together.
+    spreads[:2] = np.minimum(spreads[:2], lag + delay + np.linalg.norm(errors[0] + errors[1]))
+    of_lag, of_delay, of_gain = spreads.tolist()
 
     if gain < -3 * of_gain:
         raise InputError("the speed falls when the command rises: the odometry may be reversed")
