@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import NOISY, highway, paper, sets, summary, trajectories
 
+from cacc_ros import analyze
 from cacc_ros.analysis.loop import is_stable, mean_gains, why_not_exact
 from cacc_ros.analysis.probe import Probe
 from cacc_ros.analysis.response import exact_response
@@ -197,3 +198,17 @@ def test_a_measured_analysis_says_so_and_what_it_left_out(capsys):
     printed = capsys.readouterr().out
     for said in "Measured by simulation", "from 100 runs", "are left out", "falls back to 1.2 s":
         assert said in printed
+    assert "is coarse" not in printed
+
+
+def test_a_measurement_that_noise_drowns_says_so():
+    # Its speed moves in steps of 0.01 m/s, which is more than the fast tones move it.
+    assert any("is coarse" in it for it in analyze("turtlebot", runs=2).caveats)
+
+
+def test_no_car_is_called_string_stable_whose_own_loop_is_not(monkeypatch):
+    narrow = {"lag": [0.09, 0.11], "delay": [0.2, 0.2], "gain": [0.99, 1.01]}
+    monkeypatch.setattr(Stability, "loop_limits", lambda *_: narrow)
+    assert (
+        analyze(paper("controller.type=ploeg link.loss=0 controller.headway=1")).margins == narrow
+    )

@@ -11,6 +11,7 @@ from cacc_ros.analysis.analysis_plots import analysis_figure
 from cacc_ros.analysis.analysis_text import analysis_text
 from cacc_ros.analysis.band import Band, find_band
 from cacc_ros.analysis.loop import PAPER_LAWS
+from cacc_ros.analysis.response import Response
 from cacc_ros.analysis.stability import Ranges, Stability
 from cacc_ros.errors import InputError
 from cacc_ros.files.results import FORMAT_VERSION
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_RUNS = 1000
+_DOUBTFUL_GAIN = 1.1
 # What is not the control law's answer to small signals.
 _EVENTS = dict.fromkeys(["link.outages", "plant.away", "plant.initial_speed", "plant.initial_gap"])
 _SUPERVISOR: dict[str, Any] = {"controller.cruise_speed": None, "sensors.radar_range": 10_000} | {
@@ -94,6 +96,8 @@ def analyze(
     loop_margins = stability.loop_limits(first.stable)
 
     band, caveats = None, _left_out(scenario, plain)
+    if string_stable:
+        caveats += _too_coarse(responses)
     if scenario.controller.type in PAPER_LAWS and first.stable:
         band, more = find_band(steady, sigmas, exact=not stability.reason)
         caveats += more
@@ -107,7 +111,7 @@ def analyze(
         peak_gain=peak_gain,
         peak_frequency=peak_frequency,
         min_headway=min_headway,
-        margins=margins,
+        margins={name: _within(it, loop_margins[name]) for name, it in margins.items()},
         loop_margins=loop_margins,
         frequencies=first.frequencies.tolist(),
         gains=first.gains.tolist(),
@@ -116,6 +120,21 @@ def analyze(
         band=band,
         caveats=caveats,
     )
+
+
+def _within(span: list[float] | None, outer: list[float] | None) -> list[float] | None:
+    """Two searches by simulation can disagree at their edge; the more careful one counts."""
+    return span and outer and [max(span[0], outer[0]), min(span[1], outer[1])]
+
+
+def _too_coarse(responses: list[Response]) -> list[str]:
+    gain, frequency = max(it.highest_possible for it in responses)
+    if gain < _DOUBTFUL_GAIN:
+        return []
+    return [
+        f"The measurement is coarse: it cannot rule out a gain of {gain:.1f} at {frequency:.2f} "
+        "rad/s, and may flatter the headway and margins. More --runs make it finer."
+    ]
 
 
 def _left_out(scenario: Scenario, plain: Scenario) -> list[str]:

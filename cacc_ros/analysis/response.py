@@ -29,6 +29,11 @@ class Response(NamedTuple):
         return (gain, frequency) if gain > 1 else (1.0, 0.0)
 
     @property
+    def highest_possible(self) -> tuple[float, float]:
+        """The largest gain that the measurement cannot rule out, and its frequency."""
+        return self._replace(gains=self.gains + self.tolerances).peak
+
+    @property
     def string_stable(self) -> bool:
         """Whether no frequency is amplified."""
         return self.stable and bool((self.gains <= 1 + self.tolerances).all())
