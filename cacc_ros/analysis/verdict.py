@@ -27,7 +27,10 @@ def describe_pair(scenario: Scenario) -> str:
 def verdict(summary: Summary) -> str:
     """What the result comes to: a line on stability, one on safety, and any caveats."""
     early = "" if summary.complete else f"Cut short, at {summary.duration:g} s. "
-    return "\n".join([early + _stability(summary), _safety(summary), *summary.caveats])
+    stability = early + _stability(summary)
+    if not summary.stable_runs and summary.acceleration_stable_fraction == 1:
+        stability += " In acceleration, the fair measure when cars differ, nothing is amplified."
+    return "\n".join([stability, _safety(summary), *summary.caveats])
 
 
 def figures(summary: Summary) -> dict[str, str]:
