@@ -23,6 +23,11 @@ from cacc_ros.nodes.report import Report
 from cacc_ros.scenario import Scenario
 from cacc_ros.settings import declarations, updated, values
 
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
+
 ROLL_CALL = "/simulation/roll_call"
 SENSED = "/simulation/sensed"  # plant to relay: a step's samples are out
 STEP = "/simulation/step"  # relay to vehicles: so are its beacons
@@ -78,6 +83,13 @@ class PlatoonNode(Node, Generic[Options]):
         if needed:
             self._peers[f"a publisher of {name}"] = lambda: self.count_publishers(name)
         return subscription
+
+    def listen_latched_or_not(self, kind: Any, topic: str, callback: Any) -> None:
+        """Hear any publisher, and also what one latched earlier. A message may come twice."""
+        self.create_subscription(kind, topic, callback, BEST_EFFORT)
+        # Else ROS warns that a publisher that does not latch cannot be heard.
+        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+        self.create_subscription(kind, topic, callback, ASSURED, event_callbacks=quiet)
 
     def advertise(self, kind: Any, topic: str, qos: QoSProfile, needed: bool = True) -> Any:
         """Make a publisher. In lockstep, where DDS must lose nothing, `qos` is overruled."""

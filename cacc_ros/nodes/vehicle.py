@@ -17,7 +17,7 @@ from cacc_ros.control.signals import MAX_LATENESS, UNNAMED
 from cacc_ros.control.supervisor import stopping_deceleration
 from cacc_ros.files.experiments import Preparer, controller_warnings
 from cacc_ros.msg import Beacon, Step, Throttle
-from cacc_ros.nodes.base import ASSURED, BEST_EFFORT, RELIABLE, STEP, PlatoonNode
+from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, STEP, PlatoonNode
 from cacc_ros.nodes.beacons import write_beacon
 from cacc_ros.nodes.graph import VehicleOptions
 from cacc_ros.nodes.inputs import Inputs
@@ -64,9 +64,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._throttle, self._beacon = Throttle(), Beacon()
         self._status = StatusTopics(self)
         self.create_service(SetBool, "engage", self._on_engage)
-        # The first matches any publisher. The second also gets a stop that was latched earlier.
-        for qos in (BEST_EFFORT, ASSURED):
-            self.create_subscription(Bool, "emergency_stop", self._on_emergency_stop, qos)
+        self.listen_latched_or_not(Bool, "emergency_stop", self._on_emergency_stop)
         if self.options.lockstep:
             self.listen(Step, STEP, self._on_cue)
         else:

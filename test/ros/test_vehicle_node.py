@@ -161,6 +161,15 @@ def test_an_emergency_stop_that_was_latched_before_the_start_is_obeyed(probe, st
     car.status(lambda it: it.mode == Status.RADAR_ONLY)
 
 
+def test_an_emergency_stop_that_is_not_latched_is_obeyed_without_a_false_alarm(probe, driving):
+    button = probe.node.create_publisher(Bool, "emergency_stop", 1)
+    probe.node.create_timer(0.1, lambda: button.publish(Bool(data=True)))
+    assert "emergency stop" in driving.status(lambda it: it.mode == Status.STOPPING).problems
+    driving.node.send_signal(signal.SIGINT)
+    probe.until(lambda: driving.node.poll() is not None, 10)
+    assert "No messages will be received" not in driving.node.stderr.read()
+
+
 def test_its_last_commands_ease_into_braking(probe, driving):
     driving.node.send_signal(signal.SIGINT)
     probe.until(lambda: driving.node.poll() is not None, 10)
