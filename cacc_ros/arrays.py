@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.floating[Any]]
+# In quotes, since NumPy 1.21 cannot subscript its scalar types.
+Array = NDArray["np.floating[Any]"]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Flags = Mask | bool  # a plain bool stands for every car, and costs nothing to test

@@ -17,7 +17,7 @@ from cacc_ros.control.uio import observer_matrices
 from cacc_ros.hardware import SPEED_OUTPUTS
 from cacc_ros.scenario import Scenario
 
-Spectrum = NDArray[np.complexfloating[Any, Any]]
+Spectrum = NDArray["np.complexfloating[Any, Any]"]
 
 PAPER_LAWS = ("switching", "hold")
 _MAX_PERIOD = 100
