@@ -1,27 +1,97 @@
-"""Builds the wheel: the Python sources, plus what CMake makes for ROS where ROS wheels exist."""
+"""Builds the wheel: the Python sources, their compiled core, and what CMake makes for ROS.
+
+CACC_COMPILE=0 leaves the core uncompiled, as an editable install does.
+"""
 
 import os
 import platform
 import shutil
 import subprocess
 import sys
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from xml.etree import ElementTree
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 ROOT = Path(__file__).parent.resolve()
 # The same condition as the markers in pyproject.toml.
 WITH_ROS = sys.platform == "linux" and platform.machine() == "x86_64" and sys.version_info < (3, 15)
+# The step loop, and all that it calls in every step.
+CORE = """
+    adapters/actuation analysis/runs/tally analysis/stability/player settings/timing
+    control/controller control/driver control/follower control/history control/law control/leader
+    control/signals control/spacing control/design/schedule control/safety/*
+    control/estimation/[!a]*
+    control/laws/acc control/laws/dcacc control/laws/hold control/laws/lifted control/laws/ploeg
+    control/laws/predictive control/laws/switching
+    sim/car sim/clock sim/lanes sim/link sim/motion sim/plant sim/platoon sim/recording sim/sensors
+    sim/speed_input
+"""
+# The core is many small methods, and gains most from inlining them and unrolling their loops.
+TUNING = [
+    *("-include", str(ROOT / "cmake/cold_paths.h"), "-Wno-error"),
+    *("-fno-math-errno", "-fno-plt", "-fno-tree-vectorize", "-fpeel-loops"),
+    "--param=inline-unit-growth=1000",
+    "--param=large-function-growth=3000",
+    "--param=large-stack-frame-growth=100000",
+    "--param=max-completely-peeled-insns=1000",
+    "--param=max-inline-insns-auto=300",
+]
 
 
-class BuildWithCMake(build_ext):
-    """Compiles the messages, and adds them, the executables and share/ to the wheel."""
+def core_extensions(work: Path) -> list[Extension]:
+    """The core as C, by mypyc."""
+    from mypyc.build import mypycify
+
+    found = (it for name in CORE.split() for it in sorted(Path("cacc_ros").glob(f"{name}.py")))
+    paths = [str(it) for it in found if it.stem != "__init__"]
+    # CI checks the types. Here, other versions of the libraries must not stop an install.
+    options = ["--config-file=", "--follow-imports=silent", "--no-site-packages"]
+    options.append("--ignore-missing-imports")
+    options.append(f"--cache-dir={work / 'mypy'}")
+    folder = os.path.relpath(work / "core")
+    library, *modules = mypycify(
+        [*options, *paths],
+        target_dir=folder,
+        group_name="cacc_ros.core",
+        opt_level="2",
+        debug_level="0",
+    )
+    if os.name == "posix":
+        library.extra_compile_args = [*library.extra_compile_args, *TUNING]
+    return [library, *modules]
+
+
+class Build(build_ext):
+    """Compiles the core and the messages, and adds them, the executables and share/."""
 
     def run(self) -> None:
         work = Path(self.build_temp).resolve()
         shutil.rmtree(work, ignore_errors=True)  # a cached build points at a deleted environment
+        self._remove_core()
+        if not self.editable_mode and os.environ.get("CACC_COMPILE") != "0":
+            self._build_core(work)
+        if WITH_ROS:
+            self._build_for_ros(work)
+
+    def _build_core(self, work: Path) -> None:
+        self.extensions = core_extensions(work)
+        self.check_extensions_list(self.extensions)
+        try:
+            super().run()
+        except (CCompilerError, ExecError, PlatformError) as error:
+            print(f"The core stays uncompiled: {error}", file=sys.stderr)
+            self._remove_core()
+
+    def _remove_core(self) -> None:
+        """What an earlier build left would hide the sources."""
+        for stale in Path(self.build_lib).rglob(f"*{EXTENSION_SUFFIXES[0]}"):
+            stale.unlink()
+
+    def _build_for_ros(self, work: Path) -> None:
         staged = work / "install"
         self._cmake(work / "cmake", staged)
 
@@ -73,11 +143,11 @@ setup(
     ],
     package_dir={"cacc_ros.config": "config"},
     package_data={
-        "cacc_ros": ["py.typed", "gazebo/*.cpp", "analysis/page/*"],
+        "cacc_ros": ["py.typed", "gazebo/*.cpp", "views/page/*"],
         "cacc_ros.config": ["*.yaml"],
     },
     # The empty extension marks the wheel as compiled; the entry keeps the data step switched on.
-    ext_modules=[Extension("cacc_ros.msg", sources=[])] if WITH_ROS else [],
+    ext_modules=[Extension("cacc_ros.msg", sources=[])],
     data_files=[("share/cacc_ros", ["package.xml"])],
-    cmdclass={"build_ext": BuildWithCMake},
+    cmdclass={"build_ext": Build},
 )

@@ -8,11 +8,13 @@ from typing import Any
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from cacc_ros.analysis.montecarlo import simulate
-from cacc_ros.analysis.summary import Summary
+from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.runs.montecarlo import simulate
+from cacc_ros.analysis.runs.summary import Summary
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
 
+HERE = Path(__file__).parent  # to run `cacc` in: the checkout's root would hide the compiled core
 NOISY = (
     "sensors.radar_rate=20 sensors.range_noise=0.1 sensors.range_rate_noise=0.1 "
     "sensors.speed_noise=0.05 sensors.accel_noise=0.02 controller.observer=kalman"
@@ -36,7 +38,8 @@ if DATA:  # link.loss is what `switching` is designed for
 
 
 def summary(scenario: str, changes: str, runs: int) -> Summary:
-    return simulate(prepare(load_scenario(scenario, changes.split())), runs)
+    """On one core."""
+    return simulate(prepare(load_scenario(scenario, changes.split())), runs, Crew(workers=1))
 
 
 def smallest(grid: Sequence[float], passes: Callable[[float], bool]) -> str:

@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from scipy.signal import dlsim
 
 import cacc_ros
-from cacc_ros.analysis.drawing import new_figure, png
-from cacc_ros.analysis.plots import add_follower_key, draw_string
-from cacc_ros.control.design import nominal_design
+from cacc_ros.control.design.nominal import nominal_design
 from cacc_ros.sim.trajectories import Trajectories
+from cacc_ros.views.plots.drawing import new_figure, png
+from cacc_ros.views.plots.runs import add_follower_key, draw_string
 
 
 def run(**changes: object) -> Trajectories:

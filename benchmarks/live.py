@@ -6,8 +6,9 @@ import sys
 from collections.abc import Iterable
 
 import psutil
+from common import HERE
 
-from cacc_ros.nodes.environment import PrivateNetwork
+from cacc_ros.nodes.running.environment import PrivateNetwork
 
 
 def join_a_private_network() -> None:
@@ -22,7 +23,7 @@ def join_a_private_network() -> None:
 def real_time_run(scenario: str, changes: Iterable[str]) -> "subprocess.Popen[bytes]":
     command = [sys.executable, "-m", "cacc_ros", "run", scenario, "--realtime", "--processes"]
     command += ["--json", *(f"--set={change}" for change in changes)]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    return subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=HERE)
 
 
 def follower_process(run: psutil.Process) -> psutil.Process:

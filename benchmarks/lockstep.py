@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 
 import psutil
+from common import HERE
 
 
 def measure(scenario: str, duration: float) -> tuple[float, float]:
@@ -18,7 +19,7 @@ def measure(scenario: str, duration: float) -> tuple[float, float]:
         command = [sys.executable, "-m", "cacc_ros", "run", scenario, "--json", "--out", out]
         command += ["--set=followers=14", f"--set=duration={duration}"]
         began, peak = time.monotonic(), 0
-        run = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        run = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=HERE)
         while run.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(it.memory_info().rss for it in (run, *run.children())))

@@ -12,7 +12,7 @@ import psutil
 from live import follower_process, join_a_private_network, real_time_run
 
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.scenario import Scenario
+from cacc_ros.settings.scenario import Scenario
 
 WARM_UP, SECONDS = 10, 40
 
@@ -27,7 +27,7 @@ def bare_node(scenario: Scenario, sink: bool) -> None:
 
     from cacc_ros.msg import Beacon, RadarTarget, Status, Throttle
     from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE
-    from cacc_ros.nodes.spinning import spin
+    from cacc_ros.nodes.running.spinning import spin
 
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node("sink" if sink else "empty")

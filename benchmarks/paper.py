@@ -7,7 +7,7 @@ from common import print_table, summary
 # isort: split
 import numpy as np
 
-from cacc_ros.control.design import switching_design
+from cacc_ros.control.design.nominal import switching_design
 from cacc_ros.files.scenarios import load_scenario
 
 CASES = [

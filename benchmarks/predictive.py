@@ -2,7 +2,7 @@
 
 from common import DATA, LINKS, print_table, smallest, summary
 
-from cacc_ros.analysis.summary import Summary
+from cacc_ros.analysis.runs.summary import Summary
 
 LEADERS = {
     "Stop-and-go to 10 m/s": "leader.profile=stop_and_go leader.speed=10 leader.accel=1.5",

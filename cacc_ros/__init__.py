@@ -11,10 +11,13 @@ from cacc_ros.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from cacc_ros.api import analyze, load, measure, open_result, report, simulate, sweep
+    from cacc_ros.control.law import Law, Situation
 
 __all__ = [
     "InputError",
+    "Law",
     "RunError",
+    "Situation",
     "analyze",
     "load",
     "measure",
@@ -31,7 +34,8 @@ if not TYPE_CHECKING:
     # On first use, so that a node or `cacc --help` does not wait for what it does not need.
     def __getattr__(name):
         if name in __all__:
-            return getattr(import_module("cacc_ros.api"), name)
+            module = "control.law" if name in ("Law", "Situation") else "api"
+            return getattr(import_module(f"cacc_ros.{module}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__():

@@ -5,26 +5,29 @@ Bad input raises `InputError`, and what is only doubtful gives a `UserWarning`.
 
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from tqdm.auto import tqdm
 
-from cacc_ros import defaults
-from cacc_ros.analysis import analyze as analysis
-from cacc_ros.analysis import measure as measuring
-from cacc_ros.analysis import montecarlo
-from cacc_ros.analysis.analyze import Analysis
-from cacc_ros.analysis.report import page_path, write_report
-from cacc_ros.analysis.result import Keeper, Result
-from cacc_ros.analysis.stored import read_stored_result
-from cacc_ros.analysis.sweep import Sweep, Sweeper
+from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.runs import montecarlo
+from cacc_ros.analysis.stability import analyze as stability
+from cacc_ros.analysis.sweeps.sweeper import Sweeper
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.experiments import check_size, reviewed
-from cacc_ros.files.readings import PLATOON_ROLES, log_reading
+from cacc_ros.files.logs.readings import PLATOON_ROLES, log_reading
 from cacc_ros.files.scenarios import load_scenario, with_changes
-from cacc_ros.scenario import Scenario
+from cacc_ros.jobs.keeper import Keeper
+from cacc_ros.jobs.logs import measured_result
+from cacc_ros.jobs.stored import read_stored_result
+from cacc_ros.jobs.sweep import run_sweep
+from cacc_ros.settings import defaults
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.views.page.report import page_path, write_report
+from cacc_ros.views.results import Analysis, Result, Sweep
 
 _Path = str | PathLike[str]
 
@@ -46,7 +49,13 @@ def load(
     return with_changes(source, changes or {})
 
 
-def simulate(scenario: Scenario | _Path, runs: int = 1, *, out: _Path | None = None) -> Result:
+def simulate(
+    scenario: Scenario | _Path,
+    runs: int = 1,
+    *,
+    out: _Path | None = None,
+    workers: int | None = None,
+) -> Result:
     """As `cacc simulate`. The result holds every step of the first run.
 
     >>> simulate(load("paper", {"followers": 1, "link.loss": 0})).summary.string_stable_fraction
@@ -56,8 +65,8 @@ def simulate(scenario: Scenario | _Path, runs: int = 1, *, out: _Path | None = N
     check_size(experiment, runs)
     _warn(experiment.remarks)
     keeper = Keeper(experiment, "all")
-    with keeper.saving_to(Path(out) if out else None):
-        result = keeper.result(montecarlo.simulate(experiment, runs, keeper.watch))
+    with closing(Crew(workers, _warn)) as crew, keeper.saving_to(Path(out) if out else None):
+        result = keeper.result(montecarlo.simulate(experiment, runs, crew, keeper.watch))
         keeper.save(result)
     return result
 
@@ -67,6 +76,7 @@ def analyze(
     *,
     runs: int = defaults.ANALYSIS_RUNS,
     sigmas: float = defaults.SIGMAS,
+    workers: int | None = None,
 ) -> Analysis:
     """As `cacc analyze`. Frequencies are in rad/s.
 
@@ -76,7 +86,8 @@ def analyze(
     """
     experiment = reviewed(load(scenario))
     _warn(experiment.remarks)
-    return analysis.analyze(experiment, runs, sigmas)
+    with closing(Crew(workers, _warn)) as crew:
+        return Analysis(**vars(stability.analyze(experiment, runs, sigmas, crew)))
 
 
 def sweep(
@@ -92,7 +103,7 @@ def sweep(
     sweeper = Sweeper(load(scenario), over, runs)
     _warn(sweeper.remarks)
     with tqdm(total=sweeper.size, unit="cell", disable=None, leave=False) as bar:
-        return sweeper.run(Path(out) if out else None, workers, scheduler, bar.update)
+        return run_sweep(sweeper, Path(out) if out else None, workers, scheduler, bar.update)
 
 
 def measure(
@@ -107,7 +118,7 @@ def measure(
 ) -> Result:
     """Judge real cars from a bag or a table. The arguments are the flags of `cacc report`."""
     given = {"unit": unit, "time_unit": time_unit, "max_gap": max_gap, "smoothing": smoothing}
-    result = measuring.measure(
+    result = measured_result(
         Path(log), log_reading(PLATOON_ROLES, columns or {}, rows=rows, **given)
     )
     _warn(result.remarks)

@@ -9,6 +9,10 @@ class InputError(ValueError):
     """A setting, a file or the installation cannot be used. The message names the cause."""
 
 
+class LawError(InputError):
+    """A user's own law cannot be loaded, or has failed. The message names its file and line."""
+
+
 class RunError(RuntimeError):
     """A node or a worker died or hung, or writing failed. The message names it."""
 

@@ -5,9 +5,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from cacc_ros.nodes.graph import VehicleOptions
-from cacc_ros.scenario import CAR_KEYS, Scenario
-from cacc_ros.settings import Setting, declarations, plain
+from cacc_ros.nodes.running.graph import VehicleOptions
+from cacc_ros.settings.declaration import Setting, declarations, plain
+from cacc_ros.settings.scenario import CAR_KEYS, Scenario
 
 INTRODUCTION = """# Settings
 

@@ -10,9 +10,9 @@ import rclpy
 from rclpy.parameter import Parameter
 
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.nodes.environment import PrivateNetwork
-from cacc_ros.nodes.graph import NodeSpec, car_nodes, platoon_graph
-from cacc_ros.nodes.spinning import NODES
+from cacc_ros.nodes.running.environment import PrivateNetwork
+from cacc_ros.nodes.running.graph import NodeSpec, car_nodes, platoon_graph
+from cacc_ros.nodes.running.spinning import NODES
 
 INTRODUCTION = """# Topics and messages
 

@@ -5,11 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from cacc_ros.analysis.montecarlo import simulate
+from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.runs.montecarlo import simulate
+from cacc_ros.control.signals import Beacon
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.sim.plant import Frame
+from cacc_ros.native import vec
 from cacc_ros.sim.platoon import Platoon
+from cacc_ros.sim.recording import Recording
+from cacc_ros.sim.trajectories import joined
 
 ROOT = Path(__file__).parents[1]
 NOISY = (
@@ -29,13 +33,32 @@ def highway(changes=""):
 
 
 def summary(scenario, runs=1):
-    return simulate(prepare(scenario), runs)
+    return simulate(prepare(scenario), runs, Crew(workers=1))
 
 
 def trajectories(scenario, runs=(0,)):
-    """One frame whose arrays are shaped (steps, cars, runs)."""
-    frames = Platoon(prepare(scenario), runs)
-    return Frame(*map(np.array, zip(*frames, strict=True)))
+    experiment = prepare(scenario)
+    return side_by_side([joined(list(Platoon(experiment, run))) for run in runs])
+
+
+def side_by_side(runs):
+    """Arrays are shaped (steps, cars, runs). The gap and its error leave out the leader."""
+    whole = runs[0]._make([*runs[0][:2], *np.stack([run[2:] for run in runs], axis=-1)])
+    return whole._replace(gap=whole.gap[:, 1:], spacing_error=whole.spacing_error[:, 1:])
+
+
+def step(plant, commands):
+    """Take one step with these commands. Returns the step that was left."""
+    for car, command in zip(plant.cars, commands, strict=True):
+        car.command = float(command)
+    recording = Recording(len(plant.cars), 0, 1)
+    recording.watch(plant.cars)
+    plant.advance()
+    return recording.trajectories(0.01)
+
+
+def beacon(sequence, stamp, commands, lag=0.1, delay=0.2, target=0, settling=0, sender=2):
+    return Beacon(sequence, stamp, vec[float](commands), lag, delay, target, settling, sender)
 
 
 def sets(changes):

@@ -12,8 +12,8 @@ import cacc_ros.api
 from cacc_ros.cli.arguments import parser
 from cacc_ros.control.follower import LAWS
 from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
-from cacc_ros.scenario import Scenario
-from cacc_ros.settings import declarations
+from cacc_ros.settings.declaration import declarations
+from cacc_ros.settings.scenario import Scenario
 
 
 def block(page, language):

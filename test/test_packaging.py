@@ -100,7 +100,7 @@ def test_colcon_builds_it(shell):
     tested = shell(f"""
         {sourced}
         pip install psutil pytest pytest-xdist
-        pytest -n0 src/cacc_ros/test/ros/test_drive_node.py -k ackermann_output
+        pytest -n0 src/cacc_ros/test/nodes/test_drive_node.py -k ackermann_output
     """)
     assert "1 passed" in tested
 

@@ -18,7 +18,7 @@ def modules():
 
 
 def test_every_module_imports():
-    assert len([importlib.import_module(name) for name in modules()]) > 90
+    assert len([importlib.import_module(name) for name in modules()]) > 120
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""What is said about a result."""
+"""The numbers by which platoons are judged."""

@@ -17,19 +17,34 @@ from cacc_ros.errors import InputError, Remark, RunError, needing
 Name = TypeVar("Name")
 Job = tuple[Name, Callable[[], Any]]
 
+_MAX_WORKERS = 1024
 _ATTEMPTS = 3
 _CONNECTING = 10  # s
 _DYING = "workers keep dying, perhaps for lack of memory"
 
 
+def check_workers(workers: int | None, scheduler: str | None = None) -> None:
+    """Raise `InputError` for a number that cannot be had."""
+    if workers is not None and (scheduler or workers not in range(1, _MAX_WORKERS + 1)):
+        raise InputError(f"workers must be from 1 to {_MAX_WORKERS}, and unset with a scheduler")
+
+
+def usable_cores() -> int:
+    """Those that this process may use, in a container too."""
+    return int(_loky().cpu_count())
+
+
+def _loky() -> Any:
+    with needing("loky", "a sweep"):
+        import loky
+    return loky
+
+
 class Cores:
     """Worker processes, which end with this one."""
 
-    def __init__(self, workers: int | None) -> None:
-        with needing("loky", "a sweep"):
-            import loky
-
-        self.size = workers or loky.cpu_count()
+    def __init__(self, workers: int) -> None:
+        loky, self.size = _loky(), workers
         self.remarks: list[Remark] = []
         self._new: Callable[[], Any] = lambda: loky.ProcessPoolExecutor(
             self.size,

@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
-from cacc_ros import defaults
 from cacc_ros.errors import InputError
+from cacc_ros.installation import version_text
+from cacc_ros.settings import defaults
 
 
 class _Parser(argparse.ArgumentParser):
@@ -16,6 +17,7 @@ class _Parser(argparse.ArgumentParser):
 def parser() -> argparse.ArgumentParser:
     """Its `command` names a module of this package."""
     cacc = _Parser(prog="cacc", description="Vehicle platooning over a lossy radio link.")
+    cacc.add_argument("--version", action="version", version=version_text())
     commands = cacc.add_subparsers(dest="command", required=True, metavar="command")
     for add in _run, _simulate, _design, _analyze, _sweep, _report, _identify, _doctor, _gazebo:
         add(commands)
@@ -34,6 +36,7 @@ def _run(commands: Any) -> None:
 def _simulate(commands: Any) -> None:
     add = _command(commands, "simulate", "drive the same platoon without middleware")
     _runs(add, 1, "how many runs")
+    _workers(add)
     _out(add, "save the summary, trajectories and plots")
 
 
@@ -45,6 +48,7 @@ def _analyze(commands: Any) -> None:
     add = _command(commands, "analyze", "find the frequency response, smallest headway and margins")
     _runs(add, defaults.ANALYSIS_RUNS, "pairs of runs for each point that must be simulated")
     add("--sigmas", type=float, default=defaults.SIGMAS, help="width of the band (%(default)g)")
+    _workers(add)
     _out(add, "save the figures and a plot")
 
 
@@ -54,7 +58,7 @@ def _sweep(commands: Any) -> None:
     add("--over", action="append", required=True, metavar="KEY=VALUES", help=axis)
     _runs(add, defaults.SWEEP_RUNS, "in each cell")
     _out(add, "save the table and the map here, and resume from here (sweep)", default="sweep")
-    add("--workers", type=_count, metavar="N", help="how many processes (one for each core)")
+    _workers(add)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
@@ -65,6 +69,7 @@ def _report(commands: Any) -> None:
     add("--force", action="store_true", help="replace the page if it exists")
     add("--runs", type=_count, metavar="N", help="of a scenario (1)")
     add("--compare", metavar="A,B", help="simulate a scenario with each of these controllers")
+    _workers(add)
     _log(add)
     add("--smoothing", metavar="S", help="of a log's speeds; 0 is none (as their noise needs)")
 
@@ -118,6 +123,10 @@ def _out(add: Any, purpose: str, **options: Any) -> None:
 
 def _runs(add: Any, default: int, purpose: str) -> None:
     add("--runs", type=_count, default=default, metavar="N", help=f"{purpose} ({default})")
+
+
+def _workers(add: Any) -> None:
+    add("--workers", type=_count, metavar="N", help="how many processes (one for each core)")
 
 
 def _log(add: Any) -> None:

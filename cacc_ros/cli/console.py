@@ -1,16 +1,13 @@
 """What the commands print beside their results."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from tqdm import tqdm
 
 from cacc_ros.errors import Remark
-from cacc_ros.files.folder import Folder
-from cacc_ros.sim.plant import Frame
-
-Watch = Callable[[range, Frame], None]
+from cacc_ros.files.results.folder import Folder
 
 
 def say(text: str) -> None:
@@ -33,16 +30,6 @@ def tell_of_move(folder: Folder | None) -> None:
     """Say where an earlier result went."""
     if folder and folder.moved_to:
         say(f"The earlier result is now in {folder.moved_to}")
-
-
-def counting(bar: "tqdm[Any]", watch: Watch) -> Watch:
-    """`watch`, which also moves `bar` on by a step of each run."""
-
-    def counted(runs: range, frame: Frame) -> None:
-        bar.update(len(runs))
-        watch(runs, frame)
-
-    return counted
 
 
 def progress_bar(total: float) -> "tqdm[Any]":

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cacc_ros.cli.console import warn
-from cacc_ros.control.design import HINF_LAWS, nominal_design, switching_design
+from cacc_ros.control.design.nominal import HINF_LAWS, nominal_design, switching_design
 from cacc_ros.control.review import review
 from cacc_ros.errors import InputError
 from cacc_ros.files.scenarios import load_scenario
@@ -18,9 +18,11 @@ def main(arguments: Namespace) -> None:
     scenario = load_scenario(arguments.scenario, arguments.set)
     warn(review(scenario))
     if scenario.controller.type not in HINF_LAWS:
+        own = "controller.type" in scenario.own_laws
+        gains_of_its_own = "controller.params" if own else "controller.kp and controller.kd"
         raise InputError(
             f"controller.type {scenario.controller.type} has no H-infinity design, only "
-            f"controller.kp and controller.kd; choose one of {', '.join(HINF_LAWS)}"
+            f"{gains_of_its_own}; choose one of {', '.join(HINF_LAWS)}"
         )
     design = nominal_design(scenario)
     F, L = design.lifted

@@ -5,9 +5,9 @@ from argparse import Namespace
 
 from cacc_ros.cli.console import say
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.nodes.environment import check_installation
-from cacc_ros.nodes.graph import CarOptions, namespace
-from cacc_ros.settings import declarations
+from cacc_ros.nodes.running.environment import check_installation
+from cacc_ros.nodes.running.graph import CarOptions, namespace
+from cacc_ros.settings.declaration import declarations
 
 
 def main(arguments: Namespace) -> None:
@@ -15,7 +15,7 @@ def main(arguments: Namespace) -> None:
     scenario = load_scenario(arguments.scenario, arguments.set)
     index = declarations(CarOptions)["index"].check("--index", arguments.index)
     check_installation()
-    from cacc_ros.nodes.doctor import examine
+    from cacc_ros.nodes.car.doctor import examine
 
     say(f"Listening to {namespace(index)} for {arguments.seconds} s. Roll the car forward by hand.")
     findings = examine(scenario, index, arguments.seconds)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cacc_ros.files.experiments import prepare
-from cacc_ros.files.folder import write_new
+from cacc_ros.files.results.folder import write_new
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.gazebo.installation import Installation, set_up
 from cacc_ros.gazebo.world import adapted, bridge_config, world_sdf

@@ -3,14 +3,16 @@
 import json
 from argparse import Namespace
 
-from cacc_ros.analysis.identify import identify, picture
+from cacc_ros.analysis.identification import identify
 from cacc_ros.cli.console import tell
 from cacc_ros.cli.logs import reading_from
 from cacc_ros.errors import InputError
-from cacc_ros.files.drive_log import read_drive_log
-from cacc_ros.files.folder import write_new
-from cacc_ros.files.readings import DRIVE_ROLES
+from cacc_ros.files.logs.drive_log import read_drive_log
+from cacc_ros.files.logs.readings import DRIVE_ROLES
+from cacc_ros.files.results.folder import write_new
 from cacc_ros.files.scenarios import load_scenario, scenario_text
+from cacc_ros.views.plots.drawing import png
+from cacc_ros.views.plots.identification import fit_figure
 
 
 def main(arguments: Namespace) -> None:
@@ -33,7 +35,7 @@ def main(arguments: Namespace) -> None:
             text = scenario_text(scenario.changed(fitted))
         except InputError as error:
             raise InputError(f"the fit is of no car that can be driven: {error}") from None
-        write_new(arguments.out, {"car.yaml": text.encode(), "fit.png": picture(*log, fit)})
+        write_new(arguments.out, {"car.yaml": text.encode(), "fit.png": png(fit_figure(*log, fit))})
 
     tell(remarks)
     figures = {"lag": fit.lag, "delay": fit.delay, "gain": fit.gain}

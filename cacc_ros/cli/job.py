@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 
-from cacc_ros.analysis.result import Keeper
-from cacc_ros.analysis.summary import Summary
+from cacc_ros.analysis.runs.summary import Summary
 from cacc_ros.cli import console
 from cacc_ros.files.experiments import check_size, reviewed
 from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.jobs.keeper import Keeper
 
 
 class Job:
@@ -24,6 +24,7 @@ class Job:
         check_size(self.experiment, runs)
         self.interrupted = False
         self._keeper = Keeper(self.experiment, "sketch" if arguments.out else "start")
+        self.watch = self._keeper.watch
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -35,13 +36,12 @@ class Job:
             for number in signal.SIGINT, signal.SIGTERM:
                 stack.callback(signal.signal, number, signal.signal(number, self._interrupt))
             total = self.experiment.steps * self._runs
-            self._bar = stack.enter_context(console.progress_bar(total))
-            self.watch = console.counting(self._bar, self._keeper.watch)
+            self.bar = stack.enter_context(console.progress_bar(total))
             yield
 
     def conclude(self, summary: Summary | None) -> None:
         """Save and print the result, if any step was taken. Then pass on an interruption."""
-        self._bar.close()
+        self.bar.close()
         if summary:
             result = self._keeper.result(summary)
             try:

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Collection
 
 from cacc_ros.errors import InputError
-from cacc_ros.files.readings import log_reading
+from cacc_ros.files.logs.readings import log_reading
 from cacc_ros.files.tables.table import Reading
 
 SETTINGS = ("rows", "unit", "time_unit", "max_gap", "smoothing")

@@ -3,24 +3,26 @@
 import json
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
-from cacc_ros.analysis.measure import measure
-from cacc_ros.analysis.montecarlo import simulate
-from cacc_ros.analysis.report import MAX_PARTS, page_path, write_report
-from cacc_ros.analysis.result import Keeper, Result
-from cacc_ros.analysis.stored import is_stored, read_stored_result
-from cacc_ros.analysis.sweep import Sweep
+from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.runs.montecarlo import simulate
 from cacc_ros.cli import console
 from cacc_ros.cli.logs import SETTINGS, reading_from
 from cacc_ros.errors import InputError
 from cacc_ros.files.experiments import check_size, reviewed
-from cacc_ros.files.readings import PLATOON_ROLES
+from cacc_ros.files.logs.readings import PLATOON_ROLES
 from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
+from cacc_ros.jobs.keeper import Keeper
+from cacc_ros.jobs.logs import measured_result
+from cacc_ros.jobs.stored import is_stored, read_stored_result
 from cacc_ros.sim.experiment import Experiment
+from cacc_ros.views.page.report import MAX_PARTS, page_path, write_report
+from cacc_ros.views.results import Result, Sweep
 
-_FLAGS = {"scenario": ("set", "runs", "compare"), "log or bag": ("column", *SETTINGS)}
+_FLAGS = {"scenario": ("set", "runs", "compare", "workers"), "log or bag": ("column", *SETTINGS)}
 
 
 def main(arguments: Namespace) -> None:
@@ -38,7 +40,9 @@ def main(arguments: Namespace) -> None:
     if len(read) > MAX_PARTS:
         raise InputError(f"a report takes 1 to {MAX_PARTS} results, not {len(read)}")
     console.tell(dict.fromkeys(remark for it in read for remark in getattr(it, "remarks", ())))
-    subjects = [_run(it, arguments.runs or 1) if isinstance(it, Experiment) else it for it in read]
+    with closing(Crew(arguments.workers, console.tell)) as crew:
+        runs = arguments.runs or 1
+        subjects = [_run(it, runs, crew) if isinstance(it, Experiment) else it for it in read]
     write_report(subjects, page)
 
     if not arguments.json:
@@ -77,10 +81,10 @@ def _read(source: str, kind: str, arguments: Namespace) -> Iterator[Experiment |
             check_size(experiment, arguments.runs or 1)
             yield experiment
     else:
-        yield measure(Path(source), reading_from(arguments, PLATOON_ROLES))
+        yield measured_result(Path(source), reading_from(arguments, PLATOON_ROLES))
 
 
-def _run(experiment: Experiment, runs: int) -> Result:
+def _run(experiment: Experiment, runs: int, crew: Crew) -> Result:
     keeper = Keeper(experiment, "sketch")
     with console.progress_bar(experiment.steps * runs) as bar:
-        return keeper.result(simulate(experiment, runs, console.counting(bar, keeper.watch)))
+        return keeper.result(simulate(experiment, runs, crew, keeper.watch, bar.update))

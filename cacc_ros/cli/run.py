@@ -5,19 +5,20 @@ from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 
-from cacc_ros.analysis.summary import summarise
-from cacc_ros.analysis.tally import Tally
+from cacc_ros.analysis.runs.summary import summarise
+from cacc_ros.analysis.runs.tally import tally_for
 from cacc_ros.cli import console
 from cacc_ros.cli.job import Job
-from cacc_ros.errors import RunError
-from cacc_ros.files.recording import check_recording, finish_recording
-from cacc_ros.files.results import BAG
+from cacc_ros.errors import LawError, RunError
+from cacc_ros.files.results.formats import BAG
+from cacc_ros.files.results.recording import check_recording, finish_recording
 from cacc_ros.gazebo.installation import Installation
 from cacc_ros.gazebo.world import adapted
-from cacc_ros.nodes.environment import PrivateNetwork, check_installation
-from cacc_ros.nodes.graph import gazebo_graph, platoon_graph, with_recorder
-from cacc_ros.nodes.runner import Runner
-from cacc_ros.sim.plant import Frame
+from cacc_ros.nodes.running.environment import PrivateNetwork, check_installation
+from cacc_ros.nodes.running.graph import gazebo_graph, platoon_graph, with_recorder
+from cacc_ros.nodes.running.runner import Runner
+from cacc_ros.sim.lanes import Lanes
+from cacc_ros.sim.trajectories import Trajectories
 
 
 def main(arguments: Namespace) -> None:
@@ -37,20 +38,21 @@ def main(arguments: Namespace) -> None:
     # The recorder shares the world's process, so that it cannot fall behind it.
     apart = (2 if arguments.record else 1) if arguments.processes else len(graph)
     groups = [graph[:apart], *([node] for node in graph[apart:])]
-    tally = Tally.of(job.experiment, runs=1)
+    tally, lanes = tally_for(job.experiment), Lanes(job.scenario)
 
-    def watch(frame: Frame) -> None:
-        tally.add(frame)
-        job.watch(range(1), frame)
+    def watch(stretch: Trajectories) -> None:
+        tally.add(stretch, lanes)
+        job.watch(stretch)
+        job.bar.update(len(stretch.time))
 
-    failure = None
+    failure: Exception | None = None
     with closing(PrivateNetwork()) as network, job.running():
         if not arguments.json:
             console.say(f"Starting {len(graph)} nodes with ROS_DOMAIN_ID={network.domain}")
         runner = Runner(network, watch)
         try:
             runner.run(groups, lambda: job.interrupted)
-        except RunError as error:
+        except (LawError, RunError) as error:
             failure = error
 
         if arguments.record and tally.steps:
@@ -63,7 +65,7 @@ def main(arguments: Namespace) -> None:
         if tally.steps:
             reports = runner.reports.values()
             sent, delivered = sum(it.sent for it in reports), sum(it.delivered for it in reports)
-            summary = summarise([tally], sent, delivered, runner.finished and not failure)
+            summary = summarise(tally.totals(sent, delivered), runner.finished and not failure)
             if late := sum(it.late_commands for it in reports):
                 console.warn([_too_slow(late)])
         job.conclude(summary)

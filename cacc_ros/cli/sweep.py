@@ -7,11 +7,12 @@ from dataclasses import asdict
 
 from tqdm import tqdm
 
-from cacc_ros.analysis.sweep import Sweeper
+from cacc_ros.analysis.sweeps.sweeper import Sweeper
 from cacc_ros.cli import console
 from cacc_ros.errors import RunError
 from cacc_ros.files.grids import parse_grid
 from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.jobs.sweep import run_sweep
 
 
 def main(arguments: Namespace) -> None:
@@ -23,7 +24,7 @@ def main(arguments: Namespace) -> None:
     try:
         with tqdm(total=sweeper.size, unit="cell", disable=None, leave=False) as bar:
             where = arguments.out, arguments.workers, arguments.scheduler
-            sweep = sweeper.run(*where, bar.update, console.tell)
+            sweep = run_sweep(sweeper, *where, bar.update, console.tell)
     except KeyboardInterrupt:
         console.say(kept)
         raise

@@ -1,5 +1,1 @@
-"""What runs on a car. Reads no file and no clock.
-
-Every array has a leading axis of cars, so one object steers one car in a node or thousands in a
-batch of simulations.
-"""
+"""What runs on a car. One object is one car, and none reads a file or a clock."""

@@ -1,51 +1,54 @@
 """What the leader and the followers have in common."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from typing import Final
 
-import numpy as np
-
-from cacc_ros.arrays import Array, History, Indices
-from cacc_ros.control.inbox import Inbox
+from cacc_ros.control.history import History
+from cacc_ros.control.safety.supervisor import Supervisor
 from cacc_ros.control.signals import MAX_LATENESS, UNNAMED, Beacon, Measurement
-from cacc_ros.control.supervisor import Supervisor
-from cacc_ros.scenario import Scenario
+from cacc_ros.native import i64
+from cacc_ros.settings.scenario import Scenario
 
 # With the other fields, a beacon then stays under 600 bytes.
-COMMANDS_PER_BEACON = 64
+COMMANDS_PER_BEACON: Final = 64
 
 
-class Driver(ABC):
-    """Gives one supervised command a step to each of `cars` cars."""
+class Driver:
+    """Gives a car one supervised command a step. `applied` holds those so far."""
 
-    def __init__(self, scenario: Scenario, cars: int, inbox: Inbox | None = None) -> None:
-        self.scenario = scenario
-        self.index: Indices = np.full(cars, UNNAMED)  # by which beacons name their sender
-        memory = scenario.vehicle.delay + scenario.sensors.delay + MAX_LATENESS
-        self.applied = History(max(scenario.steps(memory) + 5, COMMANDS_PER_BEACON), cars)
-        self.supervisor = Supervisor(scenario, cars, self.applied, inbox)
-        self._zeros = np.zeros(cars)
-        self._described = self._zeros + scenario.vehicle.lag, self._zeros + scenario.vehicle.delay
+    def __init__(self, scenario: Scenario, follows: bool = False) -> None:
+        vehicle = scenario.vehicle
+        memory = scenario.steps(vehicle.delay + scenario.sensors.delay + MAX_LATENESS) + 5
+        self.scenario: Final = scenario
+        self.index: i64 = UNNAMED  # by which beacons name their sender
+        self.applied: Final = History(max(memory, COMMANDS_PER_BEACON))
+        self.supervisor: Final = Supervisor(scenario, self.applied, follows)
+        self._lag, self._delay = vehicle.lag, vehicle.delay
 
-    def step(self) -> Array:
-        """This step's commands, in m/s²."""
-        command = self.supervisor.command(self._demand())
-        self.applied.push(command)
-        return command
+    @abstractmethod
+    def step(self) -> float:
+        """This step's command, in m/s²."""
 
-    def beacon(self, commands: int = COMMANDS_PER_BEACON) -> Beacon:
-        """What to tell the cars behind. It is valid until the next step."""
-        return Beacon(self.applied.last(commands), *self._described, *self._forecast(), self.index)
+    def beacon(self, step: i64, count: i64 = COMMANDS_PER_BEACON) -> Beacon:
+        """What to tell the car behind, after this `step`, with the last `count` commands."""
+        commands = self.applied.last(min(count, COMMANDS_PER_BEACON))
+        target, settling = self._forecast()
+        return Beacon(
+            step, float(step), commands, self._lag, self._delay, target, settling, self.index
+        )
 
     def restart(self) -> None:
         """Forget what was estimated, after steps or instants were skipped."""
         self.supervisor.senses.restart()
 
-    @abstractmethod
-    def observe(self, measurement: Measurement, age: int) -> None:
+    def observe(self, samples: Measurement, age: i64) -> None:
         """Take the samples of `age` steps ago. Every instant must be given once, in order."""
+        self.supervisor.senses.screen(samples, age)
 
-    @abstractmethod
-    def _demand(self) -> Array: ...
+    def _apply(self, demand: float, nu: float, linked: bool) -> float:
+        command = self.supervisor.command(demand, nu, linked)
+        self.applied.push(command)
+        return command
 
-    def _forecast(self) -> tuple[Array, Array]:
-        return self._zeros, self._zeros
+    def _forecast(self) -> tuple[float, float]:
+        return 0.0, 0.0

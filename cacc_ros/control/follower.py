@@ -1,19 +1,27 @@
 """A follower: a control law, with screened inputs and a supervised output."""
 
-import numpy as np
+import math
+from typing import Any, Final
 
-from cacc_ros.arrays import Array, all_finite, some
-from cacc_ros.control.baselines import Acc, DegradedCacc, Ploeg
+from cacc_ros.control.controller import Controller, Situated
 from cacc_ros.control.driver import Driver
-from cacc_ros.control.inbox import Inbox
-from cacc_ros.control.law import ControlLaw
-from cacc_ros.control.paper import Hold, Switching
-from cacc_ros.control.predictive import Predictive
-from cacc_ros.control.signals import Delivery, Measurement
-from cacc_ros.control.spacing import Headway
-from cacc_ros.scenario import Scenario
+from cacc_ros.control.history import History
+from cacc_ros.control.law import Law
+from cacc_ros.control.laws.acc import Acc
+from cacc_ros.control.laws.dcacc import DegradedCacc
+from cacc_ros.control.laws.hold import Hold
+from cacc_ros.control.laws.ploeg import Ploeg
+from cacc_ros.control.laws.predictive import Predictive
+from cacc_ros.control.laws.switching import Switching
+from cacc_ros.control.safety.inbox import Inbox
+from cacc_ros.control.signals import Beacon, Measurement, clip, finite, known
+from cacc_ros.control.spacing import Spacing
+from cacc_ros.errors import LawError
+from cacc_ros.native import i64
+from cacc_ros.settings.scenario import Scenario
 
-LAWS: dict[str, type[ControlLaw]] = {
+# Each is a `Law`, or a `Controller` if it needs more of an estimator than a `Situation` holds.
+LAWS: Final[dict[str, Any]] = {
     "predictive": Predictive,
     "switching": Switching,
     "hold": Hold,
@@ -21,58 +29,83 @@ LAWS: dict[str, type[ControlLaw]] = {
     "dcacc": DegradedCacc,
     "acc": Acc,
 }
-_OVERRULED = 0.1  # m/s²
+_OVERRULED: Final = 0.1  # m/s²
 
 
 class Follower(Driver):
-    """Runs the scenario's control law. `wanted_headway` may be changed between steps."""
+    """Runs the scenario's built-in law, or the user's `own`.
 
-    def __init__(self, scenario: Scenario, cars: int = 1, headways: Array | None = None) -> None:
-        self.inbox = Inbox(scenario, cars)
-        super().__init__(scenario, cars, self.inbox)
-        self.wanted_headway = scenario.controller.headway if headways is None else headways
-        self.headway = Headway(np.zeros(cars) + self.wanted_headway, scenario.dt)
-        self._demanded: Array = np.zeros(cars)
-        self._law = self._new_law()
+    `wanted_headway` may be changed between steps. Once `own` has failed, `failure` says how, and
+    the car stops.
+    """
 
-    @property
-    def reads_past_commands(self) -> bool:
-        """Whether its law uses more of a beacon's commands than the newest."""
-        return self._law.reads_past_commands
+    def __init__(
+        self, scenario: Scenario, own: Law | None = None, headway: float | None = None
+    ) -> None:
+        super().__init__(scenario, True)
+        settings, vehicle = scenario.controller, scenario.vehicle
+        self.inbox: Final = Inbox(scenario)
+        self.wanted_headway = headway or settings.headway
+        self.spacing: Final = Spacing(
+            self.wanted_headway, settings.standstill, vehicle.lag, scenario.dt
+        )
+        self.failure: LawError | None = None
+        self._own, self._controller = own, _controller(scenario, self.applied, own)
+        self.reads_past_commands = self._controller.reads_past_commands()
+        self._fallback_headway, self._demanded = settings.fallback_headway, 0.0
+        self._lowest, self._highest = -vehicle.max_decel, vehicle.max_accel
 
     def restart(self) -> None:
         super().restart()
-        self._law = self._new_law()
+        self._renew_controller()
 
-    def receive(self, delivery: Delivery) -> None:
-        """Take beacons, which need not be sound."""
-        if news := self.inbox.screen(delivery):
-            self._law.receive(news)
+    def receive(self, beacon: Beacon) -> None:
+        """Take a beacon, which need not be sound."""
+        if self.inbox.accept(beacon):
+            self._controller.receive(beacon, self.inbox.age_on_arrival())
 
-    def observe(self, measurement: Measurement, age: int) -> None:
-        measurement, new_car = self.supervisor.senses.screen(measurement, age)
-        if new_car is not None:
-            self._law.meet(new_car)
-        self._law.observe(measurement, age)
+    def observe(self, samples: Measurement, age: i64) -> None:
+        super().observe(samples, age)
+        if self.supervisor.senses.new_car:
+            self._controller.meet()
+        self._controller.observe(self.supervisor.senses.samples, age)
 
-    def _demand(self) -> Array:
+    def step(self) -> float:
         self.inbox.advance()
-        wanted, fallback = self.wanted_headway, self.scenario.controller.fallback_headway
-        if self.inbox.quiet is not False and some(fallback > wanted):
-            wanted = np.maximum(wanted, self.inbox.quiet * fallback)
-        self._demanded = self._law.command(self.headway.step(wanted), self.inbox.nu)
-        if not all_finite(self._demanded):
-            self._law = self._new_law()
+        fallback = self._fallback_headway if self.inbox.quiet else 0.0
+        self.spacing.ease(max(self.wanted_headway, fallback))
+        return self._apply(self._demand(), self.inbox.nu, self.inbox.linked())
+
+    def _demand(self) -> float:
+        if self.supervisor.law_failed:
+            return math.nan
+        try:
+            self._demanded = self._controller.command(self.spacing, self.inbox)
+        except LawError as failure:
+            self.failure, self.supervisor.law_failed = failure, True
+            return math.nan
+        if not finite(self._demanded):
+            self._renew_controller()
         return self._demanded
 
-    def _forecast(self) -> tuple[Array, Array]:
-        target = self._law.forecast()
-        if target is None:
-            return super()._forecast()
+    def _forecast(self) -> tuple[float, float]:
+        target = self._controller.forecast()
+        if not known(target):
+            return 0.0, 0.0
         obeyed = abs(self.applied.ago(0) - self._demanded) < _OVERRULED
-        vehicle = self.scenario.vehicle
-        target = np.minimum(np.maximum(target, -vehicle.max_decel), vehicle.max_accel)
-        return target, obeyed * self.headway.spacing.headway
+        return clip(target, self._lowest, self._highest), self.spacing.headway if obeyed else 0.0
 
-    def _new_law(self) -> ControlLaw:
-        return LAWS[self.scenario.controller.type](self.scenario, len(self.index), self.applied)
+    def _renew_controller(self) -> None:
+        self._controller = _controller(self.scenario, self.applied, self._own)
+
+
+def _controller(scenario: Scenario, applied: History, own: Law | None) -> Controller:
+    if own is not None:
+        return Situated(scenario, applied, own)
+    kind = LAWS[scenario.controller.type]
+    if not issubclass(kind, Law):
+        controller: Controller = kind(scenario, applied)
+        return controller
+    law = kind()
+    law.params = {"kp": scenario.controller.kp, "kd": scenario.controller.kd}
+    return Situated(scenario, applied, law)

@@ -1,69 +1,74 @@
-"""What a control law must provide."""
+"""What a control law is given, and what it must provide. docs/laws.md has examples."""
 
-from abc import ABC, abstractmethod
+import math
+from collections.abc import Mapping
 
-from cacc_ros.arrays import Array, History, Mask
-from cacc_ros.control.estimator import Estimator
-from cacc_ros.control.signals import Measurement, News
-from cacc_ros.control.spacing import Spacing
-from cacc_ros.scenario import Scenario
+from cacc_ros.control.spacing import ErrorState, Spacing
+from cacc_ros.native import mypyc_attr
 
 
-class ControlLaw(ABC):
-    """Steers `cars` followers. Each step it receives, then observes, then commands.
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Situation:
+    """What a follower knows in one control step, in SI units.
 
-    Its inputs have been screened. `applied` holds the commands so far, as the supervisor left them.
+    Motion is estimated by the Kalman filter, for the time of the latest samples.
     """
 
-    # If not, a batch saves time by sending it only the newest command of each beacon.
-    reads_past_commands = True
-
-    def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
-        self.scenario = scenario
-        self.applied = applied
-
-    @abstractmethod
-    def receive(self, news: News) -> None:
-        """Take beacons that are newer than any before."""
-
-    @abstractmethod
-    def meet(self, cars: Mask) -> None:
-        """The next radar sample of these `cars` is of another predecessor."""
-
-    @abstractmethod
-    def observe(self, measurement: Measurement, age: int) -> None:
-        """Take the samples of `age` steps ago. Every instant is given once, in order."""
-
-    @abstractmethod
-    def command(self, spacing: Spacing, nu: Array) -> Array:
-        """This step's accelerations, in m/s². `nu` is the predecessor's newest known command."""
-
-    def forecast(self) -> Array | None:
-        """What the commands will approach within a headway or so, if the law can tell."""
-        return None
+    dt: float = 0.01  # the control step
+    headway: float = 0.0  # in force; it grows while the link is down
+    standstill: float = 0.0  # the desired gap is this plus headway times speed
+    lag: float = 0.1  # of this car, from command to acceleration
+    gap: float = 0.0  # bumper to bumper
+    speed: float = 0.0
+    acceleration: float = 0.0
+    error: float = 0.0  # the gap less the desired gap
+    error_rate: float = 0.0
+    last_command: float = 0.0  # of this car, as the supervisor left it
+    predecessor_speed: float = 0.0
+    predecessor_acceleration: float = 0.0
+    predecessor_command: float = 0.0  # the last one heard; it fades while the link is down
+    packet_age: float = math.inf  # of that command; infinite before the first
 
 
-class FilteredLaw(ControlLaw):
-    """A law that leaves sensors and beacons to the Kalman filter, and reads `estimator`."""
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Law:
+    """Derive from this to write a control law. Each car gets an instance of its own.
 
-    def __init__(self, scenario: Scenario, cars: int, applied: History) -> None:
-        super().__init__(scenario, cars, applied)
-        self.estimator = Estimator(scenario, cars, applied)
+    `params` holds the scenario's `controller.params`. A class may set it to a dict of defaults.
+    """
 
-    def receive(self, news: News) -> None:
-        self.estimator.receive(news)
+    params: Mapping[str, float]
 
-    def meet(self, cars: Mask) -> None:
-        self.estimator.meet(cars)
+    def command(self, now: Situation) -> float:
+        """The acceleration to ask for in this step, in m/s². The supervisor may overrule it."""
+        raise NotImplementedError("a law must define command(self, now)")
 
-    def observe(self, measurement: Measurement, age: int) -> None:
-        self.estimator.observe(measurement, age)
+    def uses_radio(self) -> bool:
+        """Whether beacons go into the estimate of the predecessor's motion."""
+        return True
 
-    def command(self, spacing: Spacing, nu: Array) -> Array:
-        command = self.steer(spacing, nu)
-        self.estimator.advance()
-        return command
 
-    @abstractmethod
-    def steer(self, spacing: Spacing, nu: Array) -> Array:
-        """Like `command`."""
+@mypyc_attr(allow_interpreted_subclasses=True)
+class FilteredLaw(Law):
+    """A law in the paper's terms, which reads `self.estimator.error_state(spacing)`."""
+
+    estimator: "_Estimate"
+
+    def command(self, now: Situation) -> float:
+        self.estimator = _Estimate(now)
+        spacing = Spacing(now.headway, now.standstill, now.lag, now.dt)
+        return self.steer(spacing, now.predecessor_command)
+
+    def steer(self, spacing: Spacing, nu: float) -> float:
+        """Like `command`, given the predecessor's command."""
+        raise NotImplementedError("a FilteredLaw must define steer(self, spacing, nu)")
+
+
+class _Estimate:
+    def __init__(self, now: Situation) -> None:
+        self._now = now
+
+    def error_state(self, spacing: Spacing) -> ErrorState:
+        now = self._now
+        third = now.predecessor_acceleration + (now.headway / now.lag - 1) * now.acceleration
+        return now.error, now.error_rate, third

@@ -1,19 +1,20 @@
 """The leader: a car that drives a speed profile."""
 
 import math
+from typing import Final
 
-import numpy as np
-
-from cacc_ros.arrays import Array, History, some
 from cacc_ros.control.driver import Driver
-from cacc_ros.control.modes import Mode
-from cacc_ros.control.profile import Profile
-from cacc_ros.control.signals import Measurement
-from cacc_ros.scenario import Scenario
+from cacc_ros.control.history import Feed, History
+from cacc_ros.control.profile import Profile, speeds_by_step
+from cacc_ros.control.safety.modes import Mode
+from cacc_ros.control.signals import Measurement, clip, known
+from cacc_ros.native import i64
+from cacc_ros.settings.scenario import Scenario
 
-_TOLERANCE = 0.1  # m/s
-_STOPPED, _NEAR = 1e-6, 5.0  # m/s
-_SMOOTHING = 0.3  # s
+_TOLERANCE: Final = 0.1  # m/s
+_STOPPED: Final = 1e-6  # m/s
+_NEAR: Final = 5.0  # m/s
+_SMOOTHING: Final = 0.3  # s
 
 
 class Leader(Driver):
@@ -23,60 +24,59 @@ class Leader(Driver):
     So a car that is its model drives the profile exactly, free of sensor noise.
     """
 
-    def __init__(self, scenario: Scenario, profile: Profile, cars: int = 1) -> None:
-        super().__init__(scenario, cars)
-        self._profile = profile
-        self._steps, self._has_moved = 0, False
-        self._first_speed = self._commanded_speed = profile.speed_at(0)
+    def __init__(self, scenario: Scenario, profile: Profile) -> None:
+        super().__init__(scenario)
+        vehicle, self._dt = scenario.vehicle, scenario.dt
+        self._lowest, self._highest = -vehicle.max_decel, vehicle.max_accel
+        self._creep = scenario.controller.creep_speed
+        self._speeds: Final = Feed(speeds_by_step(profile, scenario.dt))
+        self._first_speed = self._commanded_speed = self._speeds.next()
+        self._has_moved = False
+
+        self._delay_steps: i64 = scenario.steps(vehicle.delay)
+        self._model_share = -math.expm1(-scenario.dt / vehicle.lag)
         self._model_acceleration = 0.0
-        self._model_gain_in_speed = History(self.applied.length, 1)
+        self._model_gain_in_speed: Final = History(self.applied.length)
 
-        vehicle = scenario.vehicle
         self._gain = 1 / (3 * (vehicle.lag + vehicle.delay + scenario.sensors.delay + _SMOOTHING))
-        self._strayed = np.zeros(cars, bool)
-        self._error: Array = np.zeros(cars)
-        self._smooth_error: Array = np.zeros(cars)
-        self._integral: Array = np.zeros(cars)
+        self._strayed = False
+        self._error = self._smooth_error = self._integral = 0.0
 
-    def observe(self, measurement: Measurement, age: int) -> None:
-        speed = self.supervisor.senses.screen(measurement, age)[0].speed
-        if speed is not None:
-            acted = age + self.scenario.steps(self.scenario.vehicle.delay)
-            expected = self._first_speed + self._model_gain_in_speed.ago(acted)
+    def observe(self, samples: Measurement, age: i64) -> None:
+        super().observe(samples, age)
+        speed = self.supervisor.senses.samples.speed
+        if known(speed):
+            expected = self._first_speed + self._model_gain_in_speed.ago(age + self._delay_steps)
             self._error = expected - speed
 
-    def _demand(self) -> Array:
-        demand, creep = self._feedforward() + self._feedback(), self.scenario.controller.creep_speed
-        stopped = self._commanded_speed < _STOPPED
-        self._has_moved |= not stopped
-        if creep and stopped and self._has_moved:
-            slow = self.supervisor.senses.smooth_speed < creep
-            demand = np.minimum(demand, slow * -self.supervisor.standstill.brake())
-        return demand
+    def step(self) -> float:
+        demand = self._feedforward() + self._feedback()
+        if self._commanded_speed >= _STOPPED:
+            self._has_moved = True
+        elif self._creep and self._has_moved:
+            slow = self.supervisor.senses.smooth_speed < self._creep
+            demand = min(demand, -self.supervisor.standstill.brake() if slow else 0.0)
+        return self._apply(demand, 0.0, False)
 
     def _feedforward(self) -> float:
-        dt, vehicle = self.scenario.dt, self.scenario.vehicle
-        self._steps += 1
-        slope = (self._profile.speed_at(self._steps * dt) - self._commanded_speed) / dt
-        slope = min(max(slope, -vehicle.max_decel), vehicle.max_accel)
-        self._commanded_speed += slope * dt
-        self._model_acceleration -= math.expm1(-dt / vehicle.lag) * (
-            slope - self._model_acceleration
-        )
-        model_speed = self._commanded_speed - vehicle.lag * self._model_acceleration
+        slope = (self._speeds.next() - self._commanded_speed) / self._dt
+        slope = clip(slope, self._lowest, self._highest)
+        self._commanded_speed += slope * self._dt
+        self._model_acceleration += self._model_share * (slope - self._model_acceleration)
+        model_speed = self._commanded_speed - self._lag * self._model_acceleration
         self._model_gain_in_speed.push(model_speed - self._first_speed)
         return slope
 
-    def _feedback(self) -> Array:
-        dt = self.scenario.dt
+    def _feedback(self) -> float:
+        dt = self._dt
         self._smooth_error += (self._error - self._smooth_error) * (dt / (_SMOOTHING + dt))
-        self._strayed |= abs(self._smooth_error) > _TOLERANCE
-        if not some(self._strayed):
-            return self._zeros
-        error = self._smooth_error * self._strayed
+        error = self._smooth_error
+        self._strayed = self._strayed or abs(error) > _TOLERANCE
+        if not self._strayed:
+            return 0.0
         # Only near the profile's speed, so that a late start or a stop does not wind it up.
-        near = (abs(error) < _NEAR) & (self.supervisor.mode == Mode.CRUISING)
-        self._integral += near * np.clip(error, -1, 1) * (dt * self._gain / 4)
+        if abs(error) < _NEAR and self.supervisor.mode is Mode.CRUISING:
+            self._integral += clip(error, -1.0, 1.0) * (dt * self._gain / 4)
         if self._commanded_speed < _STOPPED:  # or what it learnt while braking would move it on
-            self._integral, error = np.minimum(self._integral, 0), np.minimum(error, 0)
+            self._integral, error = min(self._integral, 0.0), min(error, 0.0)
         return self._gain * (error + self._integral)

@@ -1,13 +1,17 @@
 """The leader's speed over time."""
 
+import itertools
 import math
-from typing import NamedTuple, Protocol
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from cacc_ros.arrays import Array
 from cacc_ros.errors import InputError
-from cacc_ros.sections import Leader
+from cacc_ros.settings.sections import Leader
+
+_BLOCK = 1024
 
 
 class Profile(Protocol):
@@ -17,8 +21,14 @@ class Profile(Protocol):
     def duration(self) -> float:
         """In s."""
 
-    def speed_at(self, time: float) -> float:
-        """In m/s."""
+    def speed_at(self, time: Array | float) -> Any:
+        """In m/s, at one time or at each of many."""
+
+
+def speeds_by_step(profile: Profile, dt: float) -> Iterator[Array]:
+    """The speeds at steps 0, 1, 2 and so on, in blocks."""
+    for first in itertools.count(0, _BLOCK):
+        yield profile.speed_at(np.arange(first, first + _BLOCK) * dt)
 
 
 class SpeedTrace(NamedTuple):
@@ -31,8 +41,8 @@ class SpeedTrace(NamedTuple):
     def duration(self) -> float:
         return float(self.times[-1])
 
-    def speed_at(self, time: float) -> float:
-        return float(np.interp(time, self.times, self.speeds))
+    def speed_at(self, time: Array | float) -> Any:
+        return np.interp(time, self.times, self.speeds)
 
 
 class Sine(NamedTuple):
@@ -44,11 +54,11 @@ class Sine(NamedTuple):
     def duration(self) -> float:
         return self.leader.start + self.leader.cycles * self.leader.period
 
-    def speed_at(self, time: float) -> float:
+    def speed_at(self, time: Array | float) -> Any:
         leader = self.leader
         frequency = 2 * math.pi / leader.period
-        phase = frequency * max(0, min(time, self.duration) - leader.start)
-        return leader.speed + leader.accel / frequency * (1 - math.cos(phase))
+        phase = frequency * np.maximum(0, np.minimum(time, self.duration) - leader.start)
+        return leader.speed + leader.accel / frequency * (1 - np.cos(phase))
 
 
 def built_in_profile(leader: Leader) -> Profile:

@@ -1,13 +1,20 @@
 """What to tell the user about a scenario before it runs."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from cacc_ros.control.design import nominal_design, switching_design
-from cacc_ros.control.follower import Follower
-from cacc_ros.control.spacing import GRID
-from cacc_ros.control.uio import observer_matrices
+from cacc_ros.control.design.nominal import (
+    HINF_LAWS,
+    nominal_design,
+    observer_design,
+    switching_design,
+)
+from cacc_ros.control.design.schedule import GRID
+from cacc_ros.control.law import Law
+from cacc_ros.control.laws.own import default_params
 from cacc_ros.errors import InputError
-from cacc_ros.scenario import Scenario
+from cacc_ros.settings.scenario import Scenario
 
 _BEARABLE_NOISE = 0.1  # on the command, in m/s²
 
@@ -27,16 +34,38 @@ def review(scenario: Scenario) -> list[str]:
     return warnings
 
 
+def unread_params(scenario: Scenario, laws: Mapping[str, type[Law]]) -> list[str]:
+    """Warnings of `controller.params` that none of the user's `laws` can be meant to read."""
+    given = [key for key in scenario.flat() if ".params." in key]
+    if not laws:
+        return [f"{key} is only for a law of your own, and is not used" for key in given]
+    declared = [default_params(it) for it in laws.values()]
+    names = sorted(set().union(*declared))
+    return [
+        f"{key} is not among the law's params: {', '.join(names)}"
+        for key in given
+        if all(declared) and key.rpartition(".")[2] not in names
+    ]
+
+
+def check_design(scenario: Scenario) -> None:
+    """Raise `InputError` if the scenario's law needs gains that cannot be designed."""
+    if scenario.controller.type == "switching":
+        switching_design(scenario)
+    elif scenario.controller.type in HINF_LAWS:
+        nominal_design(scenario)
+
+
 def check_headway(scenario: Scenario, headway: float) -> None:
     """Raise `InputError` unless the scenario's controller can move to this headway."""
     if headway != scenario.controller.headway:
-        Follower(scenario.at_headway(headway / GRID))
+        check_design(scenario.at_headway(headway / GRID))
 
 
 def _review_car(scenario: Scenario, follows: bool = True) -> list[str]:
     if not follows:
         return _rounded_delays(scenario)
-    Follower(scenario)
+    check_design(scenario)
     check_headway(scenario, max(scenario.controller.headway, scenario.controller.fallback_headway))
     return _rounded_delays(scenario) + _observer_noise(scenario)
 
@@ -65,8 +94,7 @@ def _observer_noise(scenario: Scenario) -> list[str]:
     F = switching_design(scenario).F2 if controller.type == "switching" else design.lifted.F
     on_e = np.hypot(sensors.range_noise, h * sensors.speed_noise)
     on_rate = np.hypot(sensors.range_rate_noise, h * sensors.accel_noise)
-    observer = observer_matrices(design.model, controller.observer_poles)
-    noise = observer.noise_on(F[:3], np.array([on_e, on_rate]))
+    noise = observer_design(scenario).noise_on(F[:3], np.array([on_e, on_rate]))
     if sensors.radar_rate < controller.rate or not sensors.range_rate:
         # The observer then gives way to differences between radar samples.
         elapsed = 1 / min(sensors.radar_rate, controller.rate)

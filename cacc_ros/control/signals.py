@@ -1,54 +1,66 @@
 """What a follower is told: by its own sensors, and by the car ahead."""
 
-from typing import NamedTuple
+import math
+from typing import Final
 
-from cacc_ros.arrays import Array, Indices
+from cacc_ros.native import i64, mypyc_attr, vec
 
 # How much later than `sensors.delay` a sample may come and still be used, in s.
-MAX_LATENESS = 0.25
+MAX_LATENESS: Final = 0.25
 # In place of the index of a car that does not say which it is.
-UNNAMED = -1
+UNNAMED: Final = -1
+# In place of the step in which something happened that has not.
+NEVER: Final = -(2**60)
 
 
-class Measurement(NamedTuple):
-    """The samples of one instant, one value per car. None where a sensor gave none.
+class Measurement:
+    """The samples of one instant, NaN where a sensor gave none.
 
     The gap is infinite where the radar sees no car.
     """
 
-    gap: Array | None = None
-    range_rate: Array | None = None
-    speed: Array | None = None
-    acceleration: Array | None = None
+    def __init__(
+        self,
+        gap: float = math.nan,
+        range_rate: float = math.nan,
+        speed: float = math.nan,
+        acceleration: float = math.nan,
+    ) -> None:
+        self.gap, self.range_rate = gap, range_rate
+        self.speed, self.acceleration = speed, acceleration
 
 
-class Beacon(NamedTuple):
-    """What each of some cars tells the car behind it. msg/Beacon.msg explains the fields."""
-
-    commands: Array  # (cars, any number), newest last
-    lag: Array
-    delay: Array
-    target: Array
-    settling: Array
-    sender: Indices
-
-    def of(self, cars: Indices) -> "Beacon":
-        """A copy of these cars' part."""
-        return Beacon._make([self.commands.T.take(cars, 1).T, *[it.take(cars) for it in self[1:]]])
+def known(sample: float) -> bool:
+    """Whether there is a sample."""
+    return not math.isnan(sample)
 
 
-class Delivery(NamedTuple):
-    """Beacons that were sent in one control step, and arrive now."""
-
-    to: Indices
-    sequence: int
-    stamp: float  # in control steps, on the sender's clock
-    beacon: Beacon
+def finite(value: float) -> bool:
+    """As `math.isfinite`, which mypyc does not compile."""
+    return abs(value) < math.inf
 
 
-class News(NamedTuple):
-    """Beacons that have passed the inbox."""
+def clip(value: float, lowest: float, highest: float) -> float:
+    """The nearest value between the two. NaN stays NaN."""
+    return min(max(value, lowest), highest)
 
-    to: Indices
-    age: Array  # of their newest commands, in whole steps
-    beacon: Beacon
+
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Beacon:
+    """What a car tells the car behind it. msg/Beacon.msg explains the fields."""
+
+    def __init__(
+        self,
+        sequence: i64,
+        stamp: float,  # in control steps, on the sender's clock
+        commands: vec[float],
+        lag: float,
+        delay: float,
+        target: float,
+        settling: float,
+        sender: i64,
+    ) -> None:
+        self.sequence, self.stamp, self.sender = sequence, stamp, sender
+        self.commands: Final = commands
+        self.lag, self.delay = lag, delay
+        self.target, self.settling = target, settling

@@ -4,15 +4,16 @@ from functools import lru_cache
 from numbers import Integral
 
 from cacc_ros.control.profile import Profile, built_in_profile
-from cacc_ros.control.review import review
-from cacc_ros.defaults import MAX_RUNS
+from cacc_ros.control.review import review, unread_params
 from cacc_ros.errors import InputError, Remark
-from cacc_ros.files.radio_trace import read_radio_trace
-from cacc_ros.files.speed_trace import read_speed_trace
-from cacc_ros.scenario import Scenario
-from cacc_ros.sections import Leader
-from cacc_ros.settings import declarations
-from cacc_ros.sim.experiment import Experiment
+from cacc_ros.files.laws import LawFile, read_law
+from cacc_ros.files.logs.radio_trace import read_radio_trace
+from cacc_ros.files.logs.speed_trace import read_speed_trace
+from cacc_ros.settings.declaration import declarations
+from cacc_ros.settings.defaults import MAX_RUNS
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.sections import Leader
+from cacc_ros.sim.experiment import Experiment, OwnLaws
 from cacc_ros.sim.link import check_link
 
 _MAX_CARS = 50_000_000
@@ -20,11 +21,12 @@ _MAX_DURATION = declarations(Scenario)["duration"].within[1]
 
 
 class Preparer:
-    """Makes experiments of scenarios, and reads a trace once for all that share it."""
+    """Makes experiments of scenarios, and reads a file once for all that share it."""
 
     def __init__(self) -> None:
         self._speeds = lru_cache(64)(read_speed_trace)
         self._radio = lru_cache(64)(read_radio_trace)
+        self.laws: dict[str, LawFile] = {}  # all that have been read
 
     def __call__(self, scenario: Scenario) -> Experiment:
         """Read the files that `scenario` names, or raise `InputError`."""
@@ -36,7 +38,18 @@ class Preparer:
         check_link(link)
         remarks = tuple(self.read_traces(scenario))
         trace = self._radio(link)[0] if link.file else None
-        return Experiment(scenario, self.profile(scenario.leader)[0], trace, remarks)
+        return Experiment(
+            scenario, self.profile(scenario.leader)[0], trace, remarks, self.read_laws(scenario)
+        )
+
+    def read_laws(self, scenario: Scenario) -> dict[str, LawFile]:
+        """The user's own, which are not loaded yet."""
+        for name in scenario.own_laws.values():
+            if name not in self.laws:
+                self.laws[name] = read_law(name)
+            elif self.laws[name].name.given is not name.given:
+                raise InputError(f"two different classes are both called {name}; rename one")
+        return {name: self.laws[name] for name in scenario.own_laws.values()}
 
     def profile(self, leader: Leader) -> tuple[Profile, list[Remark]]:
         """The trace in `leader.file` if that is set, else the built-in profile."""
@@ -58,12 +71,14 @@ def prepare(scenario: Scenario) -> Experiment:
 def reviewed(scenario: Scenario) -> Experiment:
     """Like `prepare`, and sure that the controllers can be made. Their warnings are remarks."""
     experiment = prepare(scenario)
-    return experiment._replace(remarks=(*experiment.remarks, *controller_warnings(scenario)))
+    warnings = controller_warnings(scenario, experiment.laws)
+    return experiment._replace(remarks=(*experiment.remarks, *warnings))
 
 
-def controller_warnings(scenario: Scenario) -> list[Remark]:
-    """Or `InputError`, if no controller can be made."""
-    return [Remark(it, is_warning=True) for it in review(scenario)]
+def controller_warnings(scenario: Scenario, laws: OwnLaws) -> list[Remark]:
+    """Or `InputError`, if no controller can be made. This loads the user's `laws`."""
+    kinds = {name: source.load() for name, source in laws.items()}
+    return [Remark(it, is_warning=True) for it in review(scenario) + unread_params(scenario, kinds)]
 
 
 def check_size(experiment: Experiment, runs: int) -> None:

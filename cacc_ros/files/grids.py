@@ -7,7 +7,7 @@ from typing import Any
 
 from cacc_ros.errors import InputError
 from cacc_ros.files.scenarios import read_value, with_changes
-from cacc_ros.scenario import Scenario
+from cacc_ros.settings.scenario import Scenario
 
 MAX_CELLS = 100_000
 

@@ -10,8 +10,9 @@ import yaml
 
 from cacc_ros.errors import InputError
 from cacc_ros.files.text import read_text
-from cacc_ros.scenario import Scenario
-from cacc_ros.settings import declarations
+from cacc_ros.settings.declaration import declarations
+from cacc_ros.settings.own_law import LawName
+from cacc_ros.settings.scenario import Scenario
 
 _PACKAGE = Path(__file__).parents[1]
 _DECLARED = declarations(Scenario)
@@ -60,6 +61,7 @@ def scenario_text(scenario: Scenario) -> str:
     nested: dict[str, Any] = {}
     for key, value in scenario.flat().items():
         *sections, name = key.split(".")
+        value = str(value) if isinstance(value, LawName) else value
         reduce(lambda outer, inner: outer.setdefault(inner, {}), sections, nested)[name] = value
     return yaml.safe_dump(nested, sort_keys=False, allow_unicode=True)
 
@@ -163,6 +165,12 @@ def _apply(scenario: Scenario, changes: Iterable[tuple[str, Any]], folder: Path)
             and value
             and isinstance(value, str | Path)
         ):
-            value = (folder / Path(value).expanduser()).absolute()
+            value = _found(value, folder)
         resolved[key] = value
-    return scenario.changed(resolved)
+    changed = scenario.changed(resolved)
+    files = {key: law for key, law in changed.own_laws.items() if key in resolved and law.file}
+    return changed.changed({key: it.in_file(_found(it.place, folder)) for key, it in files.items()})
+
+
+def _found(path: str | Path, folder: Path) -> Path:
+    return (folder / Path(path).expanduser()).absolute()

@@ -13,7 +13,7 @@ from cacc_ros.arrays import Array
 from cacc_ros.errors import RunError
 from cacc_ros.gazebo.installation import Installation
 from cacc_ros.gazebo.world import RAYS, world_sdf
-from cacc_ros.scenario import Scenario
+from cacc_ros.settings.scenario import Scenario
 
 _PATIENCE = 60.0  # s
 # Gazebo multicasts, so it gets a network of its own. This brings up that network's loopback.

@@ -5,12 +5,12 @@ from xml.etree import ElementTree
 
 import yaml
 
-from cacc_ros.control.actuation import WHEELS
+from cacc_ros.adapters.actuation import WHEELS
 from cacc_ros.errors import InputError
-from cacc_ros.hardware import Sensing
-from cacc_ros.scenario import Scenario
-from cacc_ros.sections import Faults
-from cacc_ros.settings import values
+from cacc_ros.settings.declaration import values
+from cacc_ros.settings.hardware import Sensing
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.sections import Faults
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.plant import Plant
 
@@ -71,8 +71,8 @@ def world_sdf(scenario: Scenario, classic: bool) -> str:
     ground = _add(_add(world, "model", {"static": "true"}, name="ground"), "link", name="ground")
     _shape(ground, {"plane": {"normal": "0 0 1", "size": "20000 200"}}, "0.6 0.6 0.6 1")
 
-    for index, bumper in enumerate(Plant(scenario, 0, 1).position.ravel().tolist()):
-        _car(world, scenario.car(index), index, bumper, classic)
+    for index, car in enumerate(Plant(scenario, 0.0).cars):
+        _car(world, scenario.car(index), index, car.position, classic)
     ElementTree.indent(sdf)
     return ElementTree.tostring(sdf, "unicode", xml_declaration=True) + "\n"
 

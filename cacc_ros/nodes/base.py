@@ -11,17 +11,17 @@ from std_msgs.msg import String
 
 from cacc_ros.errors import InputError
 from cacc_ros.nodes.clock import StepClock
-from cacc_ros.nodes.graph import (
+from cacc_ros.nodes.parameters import check_strays, declare, given
+from cacc_ros.nodes.running.graph import (
     CarOptions,
     GazeboOptions,
     RecorderOptions,
     SimulationOptions,
     VehicleOptions,
 )
-from cacc_ros.nodes.parameters import check_strays, declare, given
-from cacc_ros.nodes.report import Report
-from cacc_ros.scenario import Scenario
-from cacc_ros.settings import declarations, updated, values
+from cacc_ros.nodes.running.report import Report
+from cacc_ros.settings.declaration import declarations, updated, values
+from cacc_ros.settings.scenario import Scenario
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks

@@ -2,23 +2,20 @@
 
 import array
 
-import numpy as np
-
 from cacc_ros.control.signals import Beacon
 from cacc_ros.msg import Beacon as Message
+from cacc_ros.native import floats
 
 
-def read_beacon(message: Message) -> Beacon:
-    """As it is: the inbox judges it."""
-    numbers = np.array([[message.lag], [message.delay], [message.target], [message.settling]])
-    return Beacon._make(
-        (np.frombuffer(message.commands)[None], *numbers, np.array([message.sender]))
-    )
+def read_beacon(it: Message, stamp: float) -> Beacon:
+    """As it is: the inbox judges it. `stamp` is that of the header, in control steps."""
+    commands = floats(it.commands)
+    return Beacon(it.sequence, stamp, commands, it.lag, it.delay, it.target, it.settling, it.sender)
 
 
 def write_beacon(message: Message, beacon: Beacon) -> None:
-    """Fill in all but the header and the sequence."""
-    message.commands = array.array("d", beacon.commands[0].tobytes())
-    message.lag, message.delay = beacon.lag.item(), beacon.delay.item()
-    message.target, message.settling = beacon.target.item(), beacon.settling.item()
-    message.sender = beacon.sender.item()
+    """Fill in all but the header."""
+    message.sequence, message.sender = beacon.sequence % 2**32, beacon.sender
+    message.commands = array.array("d", beacon.commands)
+    message.lag, message.delay = beacon.lag, beacon.delay
+    message.target, message.settling = beacon.target, beacon.settling

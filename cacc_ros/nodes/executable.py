@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from cacc_ros.errors import InputError
-from cacc_ros.nodes.environment import check_installation
+from cacc_ros.nodes.running.environment import check_installation
 
 
 def main() -> int:
@@ -32,8 +32,8 @@ def _run(name: str, stop: threading.Event) -> None:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
-    from cacc_ros.nodes.spinning import NODES, spin
-    from cacc_ros.nodes.world import WorldNode
+    from cacc_ros.nodes.running.spinning import NODES, spin
+    from cacc_ros.nodes.simulation.world import WorldNode
 
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

@@ -27,10 +27,16 @@ from launch_ros.parameter_descriptions import ParameterValue
 from cacc_ros.files.experiments import reviewed
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.gazebo.world import adapted, bridge_config, world_sdf
-from cacc_ros.nodes.environment import PrivateNetwork
-from cacc_ros.nodes.graph import NodeSpec, VehicleOptions, car_nodes, gazebo_graph, platoon_graph
-from cacc_ros.scenario import Scenario
-from cacc_ros.settings import declarations
+from cacc_ros.nodes.running.environment import PrivateNetwork
+from cacc_ros.nodes.running.graph import (
+    NodeSpec,
+    VehicleOptions,
+    car_nodes,
+    gazebo_graph,
+    platoon_graph,
+)
+from cacc_ros.settings.declaration import declarations
+from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment
 
 

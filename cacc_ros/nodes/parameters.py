@@ -8,7 +8,14 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cacc_ros.errors import InputError
-from cacc_ros.settings import declarations, is_close, suggestions, unknown_key, values
+from cacc_ros.settings.declaration import (
+    declarations,
+    declared_as,
+    is_close,
+    suggestions,
+    unknown_key,
+    values,
+)
 
 
 def given(node: Node, sections: Iterable[str]) -> dict[str, Any]:
@@ -40,8 +47,8 @@ def declare(node: Node, settings: Any, live: Mapping[str, Callable[[Any], None]]
         if node.has_parameter(key):
             node.undeclare_parameter(key)
         descriptor = ParameterDescriptor(
-            description=declared[key].description,
-            additional_constraints=declared[key].accepts(),
+            description=declared[declared_as(key)].description,
+            additional_constraints=declared[declared_as(key)].accepts(),
             read_only=key not in live,
             dynamic_typing=True,  # or `:=1` would be refused for a real number
         )

@@ -1,11 +1,18 @@
 """Everything that a simulation needs."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from cacc_ros.control.follower import Follower
+from cacc_ros.control.laws.own import LawSource, OwnLaw
 from cacc_ros.control.profile import Profile
 from cacc_ros.errors import Remark
-from cacc_ros.scenario import Scenario
-from cacc_ros.sim.link import RadioTrace
+from cacc_ros.native import COMPILED
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.sim.radio_trace import RadioTrace
+
+# By their `controller.type`.
+OwnLaws = Mapping[str, LawSource]
 
 
 class Experiment(NamedTuple):
@@ -15,6 +22,7 @@ class Experiment(NamedTuple):
     profile: Profile
     radio_trace: RadioTrace | None = None
     remarks: tuple[Remark, ...] = ()
+    laws: OwnLaws = {}  # noqa: RUF012
 
     @property
     def reach(self) -> float:
@@ -27,3 +35,20 @@ class Experiment(NamedTuple):
         """How many control steps a run lasts."""
         duration = self.scenario.duration or self.profile.duration + (15 + 2 * self.reach)
         return max(1, self.scenario.steps(duration))
+
+    @property
+    def effort(self) -> float:
+        """Roughly the CPU time of a run, in s."""
+        each = (1.5e-6 if self.laws else 2e-7) if COMPILED else 4e-5
+        return (self.scenario.followers + 1) * (1e-4 + each * self.steps)
+
+    def follower(self, number: int, headway: float | None = None) -> Follower:
+        """A new driver for that car, which may keep another headway than it is designed for."""
+        return new_follower(self.scenario.car(number), self.laws, headway)
+
+
+def new_follower(scenario: Scenario, laws: OwnLaws, headway: float | None = None) -> Follower:
+    """For the car whose own `scenario` this is."""
+    source = laws.get(scenario.controller.type)
+    own = None if source is None else OwnLaw(source.load(), scenario.controller.params)
+    return Follower(scenario, own, headway)

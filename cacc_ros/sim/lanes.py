@@ -1,25 +1,23 @@
 """Who drives behind whom, and who hears whom, as cars leave and join the platoon's lane."""
 
-from typing import NamedTuple
+from typing import Final
 
-import numpy as np
+from cacc_ros.native import i64
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.timing import Periods
 
-from cacc_ros.arrays import Array, Indices, Mask
-from cacc_ros.scenario import Scenario
 
+class Order:
+    """Each list has an entry for every car. That of the leader means nothing."""
 
-class Order(NamedTuple):
-    """One entry per follower."""
-
-    ahead: Indices  # the nearest car ahead in the platoon's lane, or else the leader
-    sees: Mask  # whether both are in that lane
-    sender: Indices  # the same for cars with a radio: one without does not block the signal
-    hears: Mask
-    unbroken: bool  # every car is in that lane
-
-    def differences(self, values: Array) -> Array:
-        """For each follower, the value of the car ahead less its own."""
-        return (values[:-1] if self.unbroken else values[self.ahead]) - values[1:]
+    def __init__(self, present: list[bool], equipped: list[bool]) -> None:
+        self.present: Final = present
+        # The nearest car ahead in the platoon's lane, or else the leader; whether both are in it.
+        self.ahead, self.sees = _nearest(present)
+        # The same for cars with a radio: one without does not block the signal.
+        self.sender, self.hears = _nearest(
+            [a and b for a, b in zip(present, equipped, strict=True)]
+        )
 
 
 class Lanes:
@@ -27,22 +25,25 @@ class Lanes:
 
     def __init__(self, scenario: Scenario) -> None:
         plants = [scenario.car(car).plant for car in range(scenario.followers + 1)]
-        self._dt, self._equipped = scenario.dt, np.array([it.equipped for it in plants])
-        self._absences = [(car, it.away) for car, it in enumerate(plants) if it.away]
-        self._orders: dict[tuple[int, ...], Order] = {}
+        self._dt, self._equipped = scenario.dt, [it.equipped for it in plants]
+        self._absences: Final = [
+            (car, Periods(it.away)) for car, it in enumerate(plants) if it.away
+        ]
+        self._order = Order([True] * len(plants), self._equipped)
 
-    def at(self, step: int) -> Order:
+    def at(self, step: i64) -> Order:
         """The same object for as long as nothing changes."""
-        away = tuple(car for car, spans in self._absences if spans.cover(step * self._dt))
-        if away not in self._orders:
-            present = np.ones_like(self._equipped)
-            present[list(away)] = False
-            self._orders[away] = Order(
-                *_nearest(present), *_nearest(present & self._equipped), not away
-            )
-        return self._orders[away]
+        time, present = float(step) * self._dt, self._order.present
+        if any(away.cover(time) == present[car] for car, away in self._absences):
+            present = present.copy()
+            for car, away in self._absences:
+                present[car] = not away.cover(time)
+            self._order = Order(present, self._equipped)
+        return self._order
 
 
-def _nearest(counts: Mask) -> tuple[Indices, Mask]:
-    ahead = np.maximum.accumulate(np.arange(len(counts)) * counts)[:-1]
-    return ahead, counts[1:] & counts[ahead]
+def _nearest(counts: list[bool]) -> tuple[list[int], list[bool]]:
+    ahead = [0]
+    for car in range(len(counts) - 1):
+        ahead.append(car if counts[car] else ahead[-1])
+    return ahead, [car > 0 and counts[car] and counts[it] for car, it in enumerate(ahead)]

@@ -1,28 +1,19 @@
 """The radio: which beacons arrive, and when."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
+from typing import Final
 
-import numpy as np
-
-from cacc_ros.arrays import Array, Indices, Mask
-from cacc_ros.control.signals import Beacon
+from cacc_ros.control.signals import NEVER, Beacon
 from cacc_ros.errors import InputError
-from cacc_ros.scenario import Scenario
-from cacc_ros.sections import Link
-from cacc_ros.sim.streams import Purpose, Streams
+from cacc_ros.native import i64, mypyc_attr, vec
+from cacc_ros.settings import sections
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.timing import Periods
+from cacc_ros.sim.radio_trace import RadioTrace
+from cacc_ros.sim.streams import Purpose, uniform
 
 
-class RadioTrace(NamedTuple):
-    """A measured link: one entry for each packet that was sent."""
-
-    times: Array  # of sending, in s from 0
-    lost: Mask
-    delays: Array | None  # in s, if they were measured
-    duration: float
-
-
-def check_link(link: Link) -> None:
+def check_link(link: sections.Link) -> None:
     """Raise `InputError` if no channel has this loss and these bursts."""
     if link.burst and link.loss < 1 and not link.file:
         shortest = link.loss / (1 - link.loss)
@@ -33,69 +24,103 @@ def check_link(link: Link) -> None:
             )
 
 
-def falsified(beacon: Beacon, gain: Array) -> Beacon:
-    """What cars with this `faults.beacon_gain` send."""
-    return beacon._replace(commands=beacon.commands * gain[:, None], target=beacon.target * gain)
+def falsified(it: Beacon, gain: float) -> Beacon:
+    """What a car with this `faults.beacon_gain` sends."""
+    commands, target = vec[float]([gain * command for command in it.commands]), gain * it.target
+    return Beacon(it.sequence, it.stamp, commands, it.lag, it.delay, target, it.settling, it.sender)
 
 
-class Links:
-    """The links to the followers `cars` in each of `runs`, car by car."""
+class Link:
+    """The link to the follower numbered `car`. `loss` may be changed while it runs."""
 
-    def __init__(
-        self, scenario: Scenario, trace: RadioTrace | None, cars: Sequence[int], runs: Sequence[int]
-    ) -> None:
-        check_link(scenario.link)
-        self.scenario = scenario  # may be replaced while running
-        self.sent = self.delivered = 0
+    def __init__(self, scenario: Scenario, trace: RadioTrace | None, run: int, car: int) -> None:
+        link = scenario.link
+        self.loss = link.loss
+        self.sent: i64 = 0
+        self.delivered: i64 = 0
+        self._dt, self._delay, self._burst = scenario.dt, link.delay, link.burst or 0.0
+        self._steps: i64 = scenario.link_steps
+        self._jitter, self._duplicates = link.jitter, link.duplicates
+        self._outages: Final = Periods(link.outages)
+        self._coins: Final = uniform(scenario.seed, run, car, Purpose.LOSS)
+        self._jitters: Final = uniform(scenario.seed, run, car, Purpose.JITTER)
+        self._echoes: Final = uniform(scenario.seed, run, car, Purpose.DUPLICATE)
+        self._started = self._lost = False
+        self._trace, self._replays = trace, trace is not None
+        # Each link replays a trace from a point of its own.
+        self._trace_start = self._coins.next() * trace.duration if trace else 0.0
 
-        def streams(purpose: Purpose) -> Streams:
-            return Streams(scenario.seed, purpose, cars, runs, normal=False)
+    def send(self, time: float, in_use: bool) -> tuple[i64, i64]:
+        """The steps until a beacon arrives, and until it does again. Each is 0 if it does not."""
+        measured = math.nan
+        if not self._replays:
+            self._toss()
+        else:
+            measured = self._replay(time)
+        through = in_use and not self._lost and not self._outages.cover(time)
+        self.sent += i64(in_use)
+        self.delivered += i64(through)
 
-        self._coins = streams(Purpose.LOSS)
-        self._jitters = streams(Purpose.JITTER) if scenario.link.jitter else None
-        self._echoes = streams(Purpose.DUPLICATE) if scenario.link.duplicates else None
-        self._lost: Mask | None = None
-        self._trace = trace
-        if trace:  # each link replays it from a point of its own
-            self._trace_start = self._coins.draw() * trace.duration
+        # Numbers are drawn whatever becomes of the beacon, so that each has its own.
+        first, again = self._transit(measured), i64(0)
+        if self._duplicates:
+            again = self._transit(measured) + 1
+            if self._echoes.next() >= self._duplicates:
+                again = 0
+        if not through:
+            first = again = 0
+        return first, again
 
-    def send(self, step: int, in_use: Mask) -> list[tuple[int, Indices]]:
-        """Send a beacon on the links `in_use`. Returns delays in steps, each with its links."""
-        link, time = self.scenario.link, step * self.scenario.dt
-        lost, delay = self._replay(self._trace, time) if self._trace else (self._lose(), None)
-        through = in_use & ~lost
-        if link.outages and link.outages.cover(time):
-            through[:] = False
-        self.sent += int(np.count_nonzero(in_use))
-        self.delivered += int(np.count_nonzero(through))
-
-        arrivals = self._arrivals(through, delay)
-        if self._echoes:
-            twice = through & (self._echoes.draw() < link.duplicates)
-            arrivals += [(steps + 1, links) for steps, links in self._arrivals(twice, delay)]
-        return arrivals
-
-    def _lose(self) -> Mask:
-        link, coins = self.scenario.link, self._coins.draw()
-        chance: Array | float = link.loss
-        if link.burst and self._lost is not None and 0 < link.loss < 1:
+    def _toss(self) -> None:
+        chance = self.loss
+        if self._burst and self._started and 0 < chance < 1:
             # Gilbert-Elliott: a good state that loses nothing, and a bad one that loses all.
-            recovery = 1 / link.burst
-            chance = np.where(self._lost, 1 - recovery, recovery * link.loss / (1 - link.loss))
-        self._lost = coins < chance
-        return self._lost
+            recovery = 1 / self._burst
+            chance = 1 - recovery if self._lost else recovery * chance / (1 - chance)
+        self._started, self._lost = True, self._coins.next() < chance
 
-    def _replay(self, trace: RadioTrace, time: float) -> tuple[Mask, Array | None]:
-        packet = (
-            np.searchsorted(trace.times, (self._trace_start + time) % trace.duration, "right") - 1
-        )
-        return trace.lost[packet], None if trace.delays is None else trace.delays[packet]
+    def _replay(self, time: float) -> float:
+        """Returns the packet's measured delay, or NaN."""
+        trace = self._trace
+        assert trace
+        packet = trace.times.searchsorted((self._trace_start + time) % trace.duration, "right") - 1
+        self._lost = bool(trace.lost[packet])
+        return math.nan if trace.delays is None else float(trace.delays[packet])
 
-    def _arrivals(self, through: Mask, measured: Array | None) -> list[tuple[int, Indices]]:
-        scenario, links = self.scenario, through.nonzero()[0]
-        if measured is None and not self._jitters:
-            return [(scenario.link_steps, links)] if len(links) else []
-        delay = scenario.link.delay if measured is None else measured
-        late = delay + (scenario.link.jitter * self._jitters.draw() if self._jitters else 0)
-        steps = np.maximum(1, np.floor(np.asarray(late)[links] / scenario.dt + 0.5))
-        return [(int(value), links[steps == value]) for value in np.unique(steps)]
+    def _transit(self, measured: float) -> i64:
+        if math.isnan(measured) and not self._jitter:
+            return self._steps
+        delay = self._delay if math.isnan(measured) else measured
+        if self._jitter:
+            delay += self._jitter * self._jitters.next()
+        return max(1, math.floor(delay / self._dt + 0.5))
+
+
+@mypyc_attr(acyclic=True, free_list_len=1)
+class _Packet:
+    def __init__(self, beacon: Beacon, arrival: i64) -> None:
+        self.beacon: Final = beacon
+        self.arrival = arrival
+
+
+class InFlight:
+    """The beacons on their way to one car. Those of one step arrive in the order of sending."""
+
+    def __init__(self) -> None:
+        self.next_arrival: i64 = NEVER
+        self._packets: Final[list[_Packet]] = []  # the next to arrive is last
+
+    def add(self, beacon: Beacon, arrival: i64) -> None:
+        """It will arrive in that step."""
+        place = 0
+        while place < len(self._packets) and self._packets[place].arrival > arrival:
+            place += 1
+        self._packets.insert(place, _Packet(beacon, arrival))
+        self.next_arrival = self._packets[-1].arrival
+
+    def take(self) -> Beacon:
+        """The next to arrive."""
+        beacon, self.next_arrival = self._packets.pop().beacon, NEVER
+        if self._packets:
+            self.next_arrival = self._packets[-1].arrival
+        return beacon

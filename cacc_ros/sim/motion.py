@@ -1,73 +1,49 @@
 """One car's motion over one step, exactly. It shares nothing with the controller's model."""
 
-from typing import NamedTuple
+import math
 
-import numpy as np
-
-from cacc_ros.arrays import Array, some
-
-
-class Motion(NamedTuple):
-    """Where a car has got to after some time."""
-
-    distance: Array
-    speed: Array
-    acceleration: Array
+# The distance covered, and the speed and acceleration at the end.
+Move = tuple[float, float, float]
 
 
-def respond(
-    speed: Array, acceleration: Array, command: Array, lag: Array | float, time: Array | float
-) -> Motion:
-    """The solution of a' = (command - a) / lag after `time`, for a car that could reverse."""
-    excess = acceleration - command
-    faded = -np.expm1(-time / lag)
-    return Motion(
-        distance=speed * time + command * (time**2 / 2) + excess * (lag * (time - lag * faded)),
-        speed=speed + command * time + excess * (lag * faded),
-        acceleration=acceleration - excess * faded,
-    )
+class Lag:
+    """The solution of a' = (command - a) / lag over `time`."""
 
+    def __init__(self, lag: float, time: float) -> None:
+        self.lag, self.time = lag, time
+        self.faded = -math.expm1(-time / lag)
 
-def move(
-    speed: Array, acceleration: Array, command: Array, lag: Array | float, dt: float
-) -> Motion:
-    """Like `respond`, but a car that reaches speed 0 rests until its command is positive."""
-    may_stop = np.minimum(acceleration, command) * -dt > speed
-    if not some(may_stop):
-        return respond(speed, acceleration, command, lag, dt)
+    def respond(self, speed: float, acceleration: float, command: float) -> Move:
+        """For a car that could reverse."""
+        lag, t, faded, excess = self.lag, self.time, self.faded, acceleration - command
+        return (
+            speed * t + command * (t * t / 2) + excess * (lag * (t - lag * faded)),
+            speed + command * t + excess * (lag * faded),
+            acceleration - excess * faded,
+        )
 
-    held = (speed == 0) & (acceleration == 0) & (command < 0)
-    motion = respond(speed, acceleration, np.where(held, 0, command), lag, dt)
-    near = np.nonzero(may_stop & ~held)
-    if near[0].size:
-        lags = np.broadcast_to(lag, speed.shape)[near]
-        stopping = _move_near_rest(speed[near], acceleration[near], command[near], lags, dt)
-        for whole, part in zip(motion, stopping, strict=True):
-            whole[near] = part
-    return motion
+    def move(self, speed: float, acceleration: float, command: float) -> Move:
+        """Like `respond`, but a car that reaches speed 0 rests until its command is positive."""
+        if min(acceleration, command) * -self.time <= speed:
+            return self.respond(speed, acceleration, command)
+        if speed == 0 and acceleration == 0:
+            return 0.0, 0.0, 0.0
+        return self._move_near_rest(speed, acceleration, command)
 
+    def _move_near_rest(self, speed: float, acceleration: float, command: float) -> Move:
+        # The speed is lowest where the acceleration turns positive, or else at the end of the step.
+        lag, early, late = self.lag, 0.0, self.time
+        if acceleration < 0 < command:
+            late = min(late, lag * math.log1p(-acceleration / command))
+        if Lag(lag, late).respond(speed, acceleration, command)[1] >= 0:
+            return self.respond(speed, acceleration, command)
 
-def _move_near_rest(speed: Array, accel: Array, command: Array, lag: Array, dt: float) -> Motion:
-    # The speed is lowest where the acceleration turns positive, or else at the end of the step.
-    late = np.full_like(speed, dt)
-    turns = (accel < 0) & (command > 0)
-    late[turns] = np.minimum(dt, lag[turns] * np.log1p(-accel[turns] / command[turns]))
-    stops = respond(speed, accel, command, lag, late).speed < 0
-    if not stops.any():
-        return respond(speed, accel, command, lag, dt)
-
-    early = np.zeros_like(speed)
-    for _ in range(32):
-        middle = (early + late) / 2
-        moving = respond(speed, accel, command, lag, middle).speed > 0
-        early, late = np.where(moving, middle, early), np.where(moving, late, middle)
-    driven = np.where(stops, early, dt)
-    before = respond(speed, accel, command, lag, driven)
-    after = respond(
-        np.where(stops, 0, before.speed),
-        np.where(stops, 0, before.acceleration),
-        np.maximum(command, 0),
-        lag,
-        dt - driven,
-    )
-    return Motion(before.distance + after.distance, np.maximum(after.speed, 0), after.acceleration)
+        for _ in range(32):
+            middle = (early + late) / 2
+            if Lag(lag, middle).respond(speed, acceleration, command)[1] > 0:
+                early = middle
+            else:
+                late = middle
+        before = Lag(lag, early).respond(speed, acceleration, command)
+        after = Lag(lag, self.time - early).respond(0.0, 0.0, max(command, 0.0))
+        return before[0] + after[0], max(after[1], 0.0), after[2]

@@ -1,81 +1,73 @@
-"""Radar, odometry and IMU: the plant's state, late and noisy."""
+"""One car's radar, odometry and IMU: the truth, late and noisy."""
 
-from collections import deque
-from collections.abc import Sequence
+import math
+from typing import Final
 
-import numpy as np
-
-from cacc_ros.arrays import Array, some
+from cacc_ros.control.history import Feed
 from cacc_ros.control.signals import Measurement
-from cacc_ros.scenario import Scenario
-from cacc_ros.sim.plant import Plant, per_car
-from cacc_ros.sim.streams import Purpose, Streams
+from cacc_ros.native import i64, vec
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.timing import Periods
+from cacc_ros.sim.car import Car
+from cacc_ros.sim.clock import Clock
+from cacc_ros.sim.streams import Purpose, normal
 
 
 class Sensors:
-    """The sensors of every car. The leader has no radar, and a dead sensor gives NaN."""
+    """Those of the car numbered `car`, whose own `scenario` this is. The leader has no radar."""
 
-    def __init__(self, scenario: Scenario, runs: Sequence[int]) -> None:
-        self._scenario = scenario
-        self.delay = scenario.steps(scenario.sensors.delay)
-        self._waiting: deque[Measurement] = deque()
-        self._step = 0
-        self._has_imu = scenario.sensing.imu_axis != "none"
+    def __init__(self, scenario: Scenario, run: int, car: int) -> None:
+        it, faults, seed = scenario.sensors, scenario.faults, scenario.seed
+        self.delay: i64 = scenario.steps(it.delay)
+        self.samples: Final = Measurement()
+        self._waiting: Final = vec[float]([math.nan] * (4 * self.delay))  # a ring, four to a step
+        self._oldest: i64 = 0
+        self._has_radar, self._has_imu = car > 0, scenario.sensing.imu_axis != "none"
+        self._radar_range, self._has_range_rate = it.radar_range, it.range_rate
+        self._min_speed, self._bias = it.min_speed, it.accel_bias
+        self._range_noise, self._rate_noise = it.range_noise, it.range_rate_noise
+        self._speed_noise, self._accel_noise = it.speed_noise, it.accel_noise
+        self._range_draws: Final = normal(seed, run, car, Purpose.RANGE)
+        self._rate_draws: Final = normal(seed, run, car, Purpose.RANGE_RATE)
+        self._speed_draws: Final = normal(seed, run, car, Purpose.SPEED)
+        self._accel_draws: Final = normal(seed, run, car, Purpose.ACCELERATION)
+        self._may_fail = bool(faults.radar or faults.odometry or faults.imu)
+        self._no_radar: Final = Periods(faults.radar)
+        self._no_odometry: Final = Periods(faults.odometry)
+        self._no_imu: Final = Periods(faults.imu)
 
-        self._bias = per_car(scenario, lambda car: car.sensors.accel_bias)
-        noises = {
-            Purpose.RANGE: per_car(scenario, lambda car: car.sensors.range_noise)[1:],
-            Purpose.RANGE_RATE: per_car(scenario, lambda car: car.sensors.range_rate_noise)[1:],
-            Purpose.SPEED: per_car(scenario, lambda car: car.sensors.speed_noise),
-            Purpose.ACCELERATION: per_car(scenario, lambda car: car.sensors.accel_noise),
-        }
-        cars = range(scenario.followers + 1)
-        faults = [scenario.car(car).faults for car in cars]
-        self._outages = {
-            sensor: [
-                (car, spans) for car in cars[first:] if (spans := getattr(faults[car], sensor))
-            ]
-            for sensor, first in (("radar", 1), ("odometry", 0), ("imu", 0))
-        }
-        self._noises = {
-            purpose: (size, Streams(scenario.seed, purpose, cars[-len(size) :], runs, normal=True))
-            for purpose, size in noises.items()
-            if size.any()
-        }
+    def sample(self, car: Car, clock: Clock) -> bool:
+        """Call once a step. Returns whether `samples` holds those of `delay` steps ago."""
+        gap = rate = speed = felt = math.nan
+        if clock.radar_due and self._has_radar:
+            # Noise is drawn also when no car is seen, so that what follows does not depend on that.
+            gap = _noisy(car.gap, self._range_noise, self._range_draws)
+            if not car.follows or car.gap > self._radar_range:
+                gap = math.inf
+            if self._has_range_rate:
+                rate = _noisy(car.range_rate, self._rate_noise, self._rate_draws)
+        if clock.odometry_due:
+            speed = _noisy(car.speed, self._speed_noise, self._speed_draws)
+            speed = speed if car.speed >= self._min_speed else 0.0
+        if clock.imu_due and self._has_imu:
+            felt = car.acceleration + (car.gravity + self._bias)
+            felt = _noisy(felt, self._accel_noise, self._accel_draws)
+        if self._may_fail:
+            gap = math.nan if self._no_radar.cover(clock.time) else gap
+            speed = math.nan if self._no_odometry.cover(clock.time) else speed
+            felt = math.nan if self._no_imu.cover(clock.time) else felt
 
-    def sample(self, plant: Plant) -> Measurement | None:
-        """Call once a step. Returns what was measured `delay` steps ago, shaped like the plant."""
-        sensors, order = self._scenario.sensors, plant.order
-        gap = range_rate = speed = acceleration = None
-        if self._scenario.due(sensors.radar_rate, self._step):
-            gap, beyond = self._noisy(Purpose.RANGE, plant.gap), plant.gap > sensors.radar_range
-            if some(beyond) or not order.unbroken:
-                gap = np.where(order.sees[:, None] & ~beyond, gap, np.inf)
-            gap = self._unless_dead("radar", gap)
-            if sensors.range_rate:
-                range_rate = self._noisy(Purpose.RANGE_RATE, order.differences(plant.speed))
-        if self._scenario.due(sensors.odom_rate, self._step):
-            speed = self._noisy(Purpose.SPEED, plant.speed)
-            if sensors.min_speed:
-                speed = speed * (plant.speed >= sensors.min_speed)
-            speed = self._unless_dead("odometry", speed)
-        if self._has_imu and self._scenario.due(sensors.imu_rate, self._step):
-            offset = plant.gravity + self._bias
-            felt = plant.acceleration + offset if some(offset) else plant.acceleration
-            acceleration = self._unless_dead("imu", self._noisy(Purpose.ACCELERATION, felt))
-        self._waiting.append(Measurement(gap, range_rate, speed, acceleration))
-        self._step += 1
-        return self._waiting.popleft() if len(self._waiting) > self.delay else None
+        if self.delay:
+            line, at = self._waiting, self._oldest
+            gap, line[at] = line[at], gap
+            rate, line[at + 1] = line[at + 1], rate
+            speed, line[at + 2] = line[at + 2], speed
+            felt, line[at + 3] = line[at + 3], felt
+            self._oldest = at + 4 if at + 4 < len(line) else i64(0)
+        self.samples.gap, self.samples.range_rate = gap, rate
+        self.samples.speed, self.samples.acceleration = speed, felt
+        return clock.step >= self.delay
 
-    def _unless_dead(self, sensor: str, samples: Array) -> Array:
-        for car, spans in self._outages[sensor]:
-            if spans.cover(self._step * self._scenario.dt):
-                samples = samples.copy()
-                samples[car - self._scenario.followers - 1] = np.nan
-        return samples
 
-    def _noisy(self, purpose: Purpose, truth: Array) -> Array:
-        if purpose not in self._noises:
-            return truth
-        size, streams = self._noises[purpose]
-        return truth + size * streams.draw().reshape(truth.shape)
+def _noisy(truth: float, noise: float, draws: Feed) -> float:
+    return truth + noise * draws.next() if noise else truth

@@ -1,17 +1,18 @@
 """Random numbers: one stream per run, car and purpose, all from the scenario's seed.
 
 A stream does not depend on which others exist, so a car sees the same noise in a node as in a
-batch, and in a short platoon as in a long one.
+simulation, and in a short platoon as in a long one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from enum import IntEnum
 
 import numpy as np
 
 from cacc_ros.arrays import Array
+from cacc_ros.control.history import Feed
 
-_BLOCK, _TILE = 512, 128
+_BLOCK = 512
 
 
 class Purpose(IntEnum):
@@ -26,39 +27,19 @@ class Purpose(IntEnum):
     DUPLICATE = 6
 
 
-class Streams:
-    """One stream for each car in each run, car by car."""
+def uniform(seed: int, run: int, car: int, purpose: Purpose) -> Feed:
+    """In [0, 1)."""
+    return Feed(_blocks("random", seed, run, car, purpose))
 
-    def __init__(
-        self, seed: int, purpose: Purpose, cars: Sequence[int], runs: Sequence[int], normal: bool
-    ) -> None:
-        # What SeedSequence(seed, spawn_key=(run, car, purpose)) would build, only more slowly.
-        keys = np.array(
-            [(seed, 0, 0, 0, run, car, purpose) for car in cars for run in runs], np.uint32
-        )
-        generators = [np.random.Generator(np.random.PCG64(key)) for key in keys]
-        self._sources = [it.standard_normal if normal else it.random for it in generators]
-        self._block: Array = np.empty((_BLOCK, len(keys)))
-        self._used = _BLOCK
 
-    def draw(self) -> Array:
-        """The next number of each stream: standard normal, or else uniform in [0, 1).
+def normal(seed: int, run: int, car: int, purpose: Purpose) -> Feed:
+    """With a standard deviation of 1."""
+    return Feed(_blocks("standard_normal", seed, run, car, purpose))
 
-        The array is valid until the next draw.
-        """
-        if self._used == _BLOCK:
-            self._refill()
-        self._used += 1
-        numbers: Array = self._block[self._used - 1]
-        return numbers
 
-    def _refill(self) -> None:
-        # A few streams at a time, so that they are transposed within the processor's cache.
-        tile = np.empty((_TILE, _BLOCK + 8))[:, :_BLOCK]
-        rows = list(tile)
-        for first in range(0, len(self._sources), _TILE):
-            sources = self._sources[first : first + _TILE]
-            for source, row in zip(sources, rows, strict=False):
-                source(out=row)
-            self._block[:, first : first + _TILE] = tile[: len(sources)].T
-        self._used = 0
+def _blocks(kind: str, seed: int, run: int, car: int, purpose: Purpose) -> Iterator[Array]:
+    # What SeedSequence(seed, spawn_key=(run, car, purpose)) would build, only more slowly.
+    key = np.array([seed, 0, 0, 0, run, car, purpose], np.uint32)
+    draw = getattr(np.random.Generator(np.random.PCG64(key)), kind)
+    while True:
+        yield draw(_BLOCK)

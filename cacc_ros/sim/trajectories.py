@@ -1,14 +1,14 @@
-"""One run, kept."""
+"""A run, or a stretch of one, as arrays."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from cacc_ros.arrays import Array, Indices
-from cacc_ros.sim.plant import Frame
 
 # As much as a plot can show.
-_SKETCH_FRAMES, _SKETCH_CARS = 6000, 30
+_SKETCH_STEPS, _SKETCH_CARS = 6000, 30
 
 Keep = Literal["all", "sketch", "start"]
 
@@ -18,11 +18,11 @@ class Trajectories(NamedTuple):
 
     time: Array
     vehicle: Indices
-    position: Array
+    position: Array  # of the front bumper; the leader starts at 0
     speed: Array
     acceleration: Array
     command: Array
-    gap: Array
+    gap: Array  # NaN with no car ahead in the lane
     spacing_error: Array
 
     def sketch(self) -> "Trajectories":
@@ -32,38 +32,39 @@ class Trajectories(NamedTuple):
         return Trajectories(self.time[::stride], self.vehicle[cars], *curves)
 
 
+QUANTITIES = Trajectories._fields[2:]
+
+
+def joined(stretches: Sequence[Trajectories]) -> Trajectories:
+    """One after the other."""
+    time, _, *curves = (np.concatenate(it) for it in zip(*stretches, strict=True))
+    return Trajectories(time, stretches[0].vehicle, *curves)
+
+
 class Recorder:
-    """Keeps the first run of `steps` frames: all, a sketch of bounded size, or only its start."""
+    """Keeps a run of so many `steps`: all, a sketch of bounded size, or only its start."""
 
     def __init__(self, followers: int, steps: int, keep: Keep) -> None:
         self._stride, self._cars = 1 if keep == "all" else steps, np.arange(followers + 1)
         if keep == "sketch":
             self._stride, self._cars = _thinning(steps, followers + 1)
         self._times = np.zeros(-(-steps // self._stride))
-        self._curves = np.empty((len(Frame._fields) - 1, len(self._times), len(self._cars)))
+        self._curves = np.empty((len(QUANTITIES), len(self._times), len(self._cars)))
         self._seen = self._kept = 0
 
-    def add(self, frame: Frame) -> None:
-        """Take the next frame."""
-        if self._seen % self._stride == 0:
-            self._times[self._kept] = frame.time
-            self._curves[:, self._kept] = first_run(frame)[:, self._cars]
-            self._kept += 1
-        self._seen += 1
+    def add(self, stretch: Trajectories) -> None:
+        """Take the next steps."""
+        due = slice(-self._seen % self._stride, None, self._stride)
+        kept = slice(self._kept, self._kept + len(stretch.time[due]))
+        self._times[kept] = stretch.time[due]
+        self._curves[:, kept] = [it[due, self._cars] for it in stretch[2:]]
+        self._seen, self._kept = self._seen + len(stretch.time), kept.stop
 
     def trajectories(self) -> Trajectories:
         """What has been kept so far."""
         return Trajectories(self._times[: self._kept], self._cars, *self._curves[:, : self._kept])
 
 
-def first_run(frame: Frame) -> Array:
-    """A row for each of the frame's arrays and a column for each car, with NaN for no value."""
-    table = np.full((len(frame) - 1, len(frame.speed)), np.nan)
-    for row, values in zip(table, frame[1:], strict=True):
-        row[-len(values) :] = values[:, 0]
-    return table
-
-
-def _thinning(frames: int, cars: int) -> tuple[int, Indices]:
+def _thinning(steps: int, cars: int) -> tuple[int, Indices]:
     spread = np.linspace(0, cars - 1, _SKETCH_CARS).round().astype(np.intp)
-    return -(-frames // _SKETCH_FRAMES), np.unique(spread)
+    return -(-steps // _SKETCH_STEPS), np.unique(spread)

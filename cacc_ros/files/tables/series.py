@@ -11,8 +11,8 @@ from cacc_ros.errors import InputError
 from cacc_ros.files.tables.table import Table, listed
 from cacc_ros.files.tables.times import Times, read_times, stated_unit, without_footer
 from cacc_ros.files.tables.units import SPEED_UNITS, TIME, unit_in
-from cacc_ros.sections import Leader
-from cacc_ros.settings import declarations
+from cacc_ros.settings.declaration import declarations
+from cacc_ros.settings.sections import Leader
 
 VEHICLE = r"^(veh(icle)?|car|robot)[ _.]?(id|ind(ex)?|n[or]|num(ber)?)?$"
 _SPEED = r"speed|veloc|geschw|^vel(\b|_)|^v(\b|_|\d+\b)"

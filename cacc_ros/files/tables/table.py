@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from cacc_ros.arrays import Array, Mask
-from cacc_ros.defaults import MAX_GAP
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.tables.cells import MISSING, decimal_marks, is_value, plain_number
 from cacc_ros.files.tables.layout import header_and_rows, split_text
 from cacc_ros.files.tables.sheet import OLD_EXCEL, ZIP, Line, read_sheets
 from cacc_ros.files.text import decode, read_bytes
+from cacc_ros.settings.defaults import MAX_GAP
 
 _TESTS = {
     "==": operator.eq,

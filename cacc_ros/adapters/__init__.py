@@ -1,0 +1,1 @@
+"""The lidar, IMU and actuation of real cars, without ROS."""

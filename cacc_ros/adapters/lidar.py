@@ -1,0 +1,53 @@
+"""The car ahead, from a planar scan or a single beam."""
+
+import math
+
+import numpy as np
+
+from cacc_ros.arrays import Array
+from cacc_ros.settings.hardware import Sensing
+
+
+def returns(ranges: Array, nearest: float, farthest: float) -> Array:
+    """The ranges, with NaN for each way of saying "nothing". Minus infinity is too near to tell."""
+    ranges = np.where(ranges == -np.inf, nearest, ranges)
+    return np.where((ranges > 0) & (ranges >= nearest) & (ranges < farthest), ranges, np.nan)
+
+
+def gap_ahead(ranges: Array, angles: Array, curvature: float, sensing: Sensing) -> float:
+    """From the bumper to the nearest object in the corridor, along it. Infinite if there is none.
+
+    The corridor bends with `curvature`, in 1/m and positive to the left, for a quarter turn.
+    """
+    bearings = (angles + sensing.yaw + math.pi) % (2 * math.pi) - math.pi
+    order = np.argsort(bearings)  # a scan that starts at 0 has its seam straight ahead
+    order = order[np.isfinite(ranges[order])]
+    x, y = ranges[order] * np.cos(bearings[order]), ranges[order] * np.sin(bearings[order])
+    along, aside = x, y
+    if abs(curvature) > 1e-6:
+        along = np.arctan2(curvature * x, 1 - curvature * y) / curvature
+        aside = (1 - np.hypot(curvature * x, 1 - curvature * y)) / curvature
+    inside = (abs(aside) <= sensing.corridor / 2) & (along > max(sensing.offset, 0))
+    along = np.sort(along[inside & (along * abs(curvature) < math.pi / 2)])
+
+    # An object is several returns at much the same distance. Their median averages out noise.
+    ends = np.searchsorted(along, along + sensing.corridor / 4, "right")
+    solid = np.flatnonzero(ends - np.arange(len(along)) >= sensing.min_returns)
+    if not len(solid):
+        return math.inf
+    return float(np.median(along[solid[0] : ends[solid[0]]])) - sensing.offset
+
+
+class Beam:
+    """A single beam has no neighbours to agree with, so a jump must last for two samples."""
+
+    def __init__(self, sensing: Sensing) -> None:
+        self._sensing = sensing
+        self._last: float | None = None
+
+    def gap(self, distance: float) -> float | None:
+        """From a range, NaN for nothing. None while a jump is unconfirmed."""
+        gap = math.inf if math.isnan(distance) else distance - self._sensing.offset
+        last, self._last = self._last, gap
+        agrees = last is not None and (gap == last or abs(gap - last) <= self._sensing.corridor)
+        return gap if agrees else None

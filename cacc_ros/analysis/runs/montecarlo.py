@@ -1,0 +1,68 @@
+"""Many runs of a scenario, on all cores and in bounded memory."""
+
+from collections.abc import Callable
+from functools import partial
+
+from cacc_ros.analysis.crew import Crew, portions
+from cacc_ros.analysis.runs.summary import Summary, summarise
+from cacc_ros.analysis.runs.tally import tally_for
+from cacc_ros.analysis.runs.totals import Totals, together
+from cacc_ros.sim.experiment import Experiment
+from cacc_ros.sim.platoon import Platoon
+from cacc_ros.sim.trajectories import Trajectories
+
+
+def simulate(
+    experiment: Experiment,
+    runs: int,
+    crew: Crew,
+    watch: Callable[[Trajectories], object] | None = None,
+    progress: Callable[[int], object] = lambda steps: None,
+    stop: Callable[[], bool] = lambda: False,
+) -> Summary:
+    """Simulate runs 0 to `runs` - 1. `watch` is shown the first, and `progress` all steps taken.
+
+    Once `stop` says so, the summary is of the runs before the first unfinished one, or else of the
+    steps so far.
+    """
+    steps, parts, shown = experiment.steps, list[Totals](), set[range]()
+
+    def carry_on(steps: int) -> bool:
+        progress(steps)
+        return not stop()
+
+    def here(batch: range) -> Totals:
+        shown.add(batch)
+        return _totals(experiment, batch, watch, carry_on)
+
+    batches = portions(runs, experiment.effort)
+    done = crew.map(partial(_totals, experiment), batches, runs * experiment.effort, here, stop)
+    for batch, totals in zip(batches, done, strict=False):
+        if totals.steps == steps or not parts:
+            parts.append(totals)
+        if totals.steps < steps or totals.energy.shape[1] < len(batch):
+            break
+        progress(0 if batch in shown else steps * len(batch))
+    whole = together(parts)
+    return summarise(whole, complete=(whole.steps, whole.energy.shape[1]) == (steps, runs))
+
+
+def _totals(
+    experiment: Experiment,
+    runs: range,
+    watch: Callable[[Trajectories], object] | None = None,
+    carry_on: Callable[[int], bool] = lambda steps: True,
+) -> Totals:
+    """Of the runs that were finished, or else of as much of the first as there is."""
+    finished: list[Totals] = []
+    for run in runs:
+        platoon, tally = Platoon(experiment, run), tally_for(experiment)
+        for steps in platoon.stretches():
+            if watch and run == 0:
+                watch(platoon.record(steps, tally))
+            else:
+                platoon.advance(steps, tally)
+            if not carry_on(steps):
+                return together(finished or [tally.totals(*platoon.beacons())])
+        finished.append(tally.totals(*platoon.beacons()))
+    return together(finished)

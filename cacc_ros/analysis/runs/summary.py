@@ -1,0 +1,121 @@
+"""The figures by which runs are judged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cacc_ros.analysis.runs.caveats import caveats
+from cacc_ros.analysis.runs.totals import Totals
+from cacc_ros.arrays import Array
+from cacc_ros.files.results.formats import FORMAT_VERSION
+
+CONFIDENCE = 0.95
+# A signal whose root mean square is below this, in m/s², is rounding error.
+_IDLE = 1e-7
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The content of summary.json, which docs/results.md describes.
+
+    Keys with a default may be missing from a stored one.
+    """
+
+    runs: int
+    duration: float
+    l2_ratios: list[float | None]
+    string_stable_fraction: float
+    max_spacing_error: float | None
+    min_gap: float | None
+    collisions: int
+    delivered_fraction: float | None
+    acceleration_ratios: list[float | None]
+    acceleration_stable_fraction: float
+    peak_commands: list[float]
+    max_spacing_errors: list[float | None]
+    min_gaps: list[float | None]
+    complete: bool
+    peak_ratios: list[float | None] | None = None
+    head_to_tail_gain: float | None = None
+    min_time_to_collision: float | None = None
+    max_jerk: float | None = None
+    caveats: list[str] = field(default_factory=list)
+    string_stable_interval: list[float] = field(init=False)
+    collision_interval: list[float] = field(init=False)
+    format_version: int = FORMAT_VERSION
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.stable_runs <= self.runs and 0 <= self.collisions <= self.runs > 0):
+            raise ValueError("its counts of runs do not fit together")
+        for key, count in ("string_stable", self.stable_runs), ("collision", self.collisions):
+            object.__setattr__(self, f"{key}_interval", confidence_interval(count, self.runs))
+
+    @property
+    def stable_runs(self) -> int:
+        """How many runs were string stable."""
+        return round(self.string_stable_fraction * self.runs)
+
+
+def confidence_interval(count: int, runs: int) -> list[float]:
+    """Clopper and Pearson's, for the chance of what happened in `count` of `runs`."""
+    tail = (1 - CONFIDENCE) / 2
+    if count in (0, runs):
+        edge = tail ** (1 / runs)
+        return [edge, 1.0] if count else [0.0, 1 - edge]
+    from scipy.special import betaincinv  # a single run need not wait for it
+
+    low, high = betaincinv([count, count + 1], [runs - count + 1, runs - count], [tail, 1 - tail])
+    return [float(low), float(high)]
+
+
+def summarise(totals: Totals, complete: bool = True) -> Summary:
+    """Of runs that went on to their end, or else not."""
+    norms, felt = (np.sqrt(it / totals.steps) for it in (totals.energy, totals.acceleration_energy))
+    peaks, errors, gaps = totals.peak_command, totals.max_error[1:], totals.min_gap[1:]
+    norms, felt, peaks = (it * (it >= _IDLE) for it in (norms, felt, peaks))
+    collisions, closing = int(np.sum(gaps.min(axis=0) <= 0)), float(totals.max_closing.max())
+    return Summary(
+        runs=gaps.shape[1],
+        duration=round(totals.steps * totals.dt, 9),
+        l2_ratios=_ratios(norms),
+        string_stable_fraction=_stable_fraction(norms),
+        max_spacing_error=float(np.median(errors.max(axis=0))),
+        min_gap=_smallest(gaps),
+        collisions=collisions,
+        delivered_fraction=totals.delivered / totals.sent if totals.sent else None,
+        acceleration_ratios=_ratios(felt),
+        acceleration_stable_fraction=_stable_fraction(felt),
+        peak_commands=np.median(peaks, axis=1).tolist(),
+        max_spacing_errors=np.median(errors, axis=1).tolist(),
+        min_gaps=[_smallest(it) for it in gaps],
+        complete=complete,
+        peak_ratios=_ratios(peaks),
+        head_to_tail_gain=_median_ratio(norms[-1], norms[0]),
+        min_time_to_collision=0.0 if collisions else 1 / closing if closing else None,
+        max_jerk=float(np.median(totals.max_jerk[1:].max(axis=0))),
+        caveats=caveats(totals, complete),
+    )
+
+
+def largest(values: Sequence[float | None]) -> float | None:
+    """Of those that there are."""
+    return max((it for it in values if it is not None), default=None)
+
+
+def _smallest(gaps: Array) -> float | None:
+    """None if there never was a car ahead."""
+    return float(gaps.min()) if np.isfinite(gaps.min()) else None
+
+
+def _stable_fraction(norms: Array) -> float:
+    return float(np.mean((norms[1:] <= norms[:-1]).all(axis=0)))
+
+
+def _ratios(norms: Array) -> list[float | None]:
+    return [_median_ratio(*pair) for pair in zip(norms[1:], norms[:-1], strict=True)]
+
+
+def _median_ratio(own: Array, ahead: Array) -> float | None:
+    moved = ahead > 0
+    return float(np.median(own[moved] / ahead[moved])) if moved.any() else None

@@ -1,0 +1,34 @@
+"""What has been gathered from runs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cacc_ros.arrays import Array
+
+
+class Totals(NamedTuple):
+    """Of runs of like length. Arrays are shaped (cars, runs), with the leader first."""
+
+    dt: float
+    steps: int
+    windows: dict[str, float]  # some last seconds of the run
+    sent: int
+    delivered: int
+    energy_before: Array  # with a first axis for the windows
+    energy: Array
+    acceleration_energy: Array
+    jerk_energy: Array
+    peak_command: Array
+    max_jerk: Array
+    max_error: Array
+    min_gap: Array
+    max_closing: Array  # one over the time to collision
+
+
+def together(parts: Sequence[Totals]) -> Totals:
+    """The runs of all `parts`."""
+    sent, delivered = sum(it.sent for it in parts), sum(it.delivered for it in parts)
+    arrays = (np.concatenate(it, axis=-1) for it in zip(*(it[5:] for it in parts), strict=True))
+    return Totals(parts[0].dt, parts[0].steps, parts[0].windows, sent, delivered, *arrays)

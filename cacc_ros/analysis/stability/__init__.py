@@ -1,0 +1,1 @@
+"""String stability in the frequency domain."""

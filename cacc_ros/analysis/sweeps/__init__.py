@@ -1,0 +1,1 @@
+"""Many runs in each cell of a grid of settings."""

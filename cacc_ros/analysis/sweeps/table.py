@@ -1,0 +1,67 @@
+"""What a sweep found: one row for each cell of its grid."""
+
+import csv
+import io
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from cacc_ros.analysis.runs.summary import Summary, largest
+from cacc_ros.files.results.formats import FORMAT_VERSION
+
+HEADWAY = "controller.headway"
+# A cell passes if this share of its runs is string stable, and none collides.
+PASSING = 0.9
+
+Row = dict[str, Any]
+
+
+def cell_row(outcome: Summary | str) -> Row:
+    """A cell's figures, or the reason why it was refused."""
+    if isinstance(outcome, str):
+        return dict.fromkeys(_FIGURES) | {"passes": False, "note": outcome}
+    judged = outcome.l2_ratios[0] is not None
+    passes = judged and outcome.string_stable_fraction >= PASSING and not outcome.collisions
+    figures = {name: figure(outcome) for name, figure in _FIGURES.items()}
+    return figures | {"passes": passes, "note": " ".join(outcome.caveats)}
+
+
+def _same(*names: str) -> dict[str, Any]:
+    return {name: (lambda it, name=name: getattr(it, name)) for name in names}
+
+
+_FIGURES = {
+    **_same("runs", "string_stable_fraction"),
+    "string_stable_low": lambda it: it.string_stable_interval[0],
+    "string_stable_high": lambda it: it.string_stable_interval[1],
+    **_same("collisions"),
+    "collision_low": lambda it: it.collision_interval[0],
+    "collision_high": lambda it: it.collision_interval[1],
+    "max_l2_ratio": lambda it: largest(it.l2_ratios),
+    "max_peak_ratio": lambda it: largest(it.peak_ratios or []),
+    **_same("head_to_tail_gain", "acceleration_stable_fraction", "max_spacing_error", "min_gap"),
+    **_same("min_time_to_collision", "max_jerk", "delivered_fraction"),
+}
+COLUMNS = [*_FIGURES, "passes", "note"]
+
+
+@dataclass(frozen=True)
+class SweepTable:
+    """The content of sweep.json. The last key of `over` changes fastest along `rows`."""
+
+    over: dict[str, list[Any]]
+    runs: int
+    rows: list[Row]
+    format_version: int = FORMAT_VERSION
+
+    def csv(self) -> str:
+        """The rows, with an empty cell for no value."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(columns := [*self.over, *COLUMNS])
+        writer.writerows([_cell(row[it]) for it in columns] for row in self.rows)
+        return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, bool | list) else value

@@ -1,0 +1,1 @@
+"""The paper's model and the gains that are designed on it, with NumPy and SciPy."""

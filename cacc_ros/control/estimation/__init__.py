@@ -1,0 +1,1 @@
+"""What a follower can know of itself and of the car ahead."""

@@ -1,0 +1,1 @@
+"""The control laws, one to a file."""

@@ -1,0 +1,1 @@
+"""Readers of what users measured: traces, logs and bags."""

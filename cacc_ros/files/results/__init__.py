@@ -1,0 +1,1 @@
+"""What a job saves, and how it is read back."""

@@ -1,0 +1,1 @@
+"""What `cacc` and the Python interface share: doing a job, saving it and opening it again."""

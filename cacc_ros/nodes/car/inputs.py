@@ -1,0 +1,81 @@
+"""What a vehicle node listens to: its sensors, and its predecessor's beacons."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Imu
+
+from cacc_ros.control import signals
+from cacc_ros.control.estimation.alignment import Aligner
+from cacc_ros.files.logs.cdr import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
+from cacc_ros.msg import Beacon, RadarTarget
+from cacc_ros.nodes.base import PlatoonNode
+from cacc_ros.nodes.beacons import read_beacon
+
+_MAX_LEAD = 0.5  # s by which a stamp may be ahead of the node's clock
+
+
+class Inputs:
+    """Gathers messages into `aligner` and `beacons`, counts them, and calls `on_message`."""
+
+    def __init__(self, node: PlatoonNode[Any], follows: bool, on_message: Callable[[], None]):
+        self._node, self._on_message = node, on_message
+        self._sensors = ("radar", "imu", "odom") if follows else ("odom",)
+        self.aligner = Aligner(node.scenario, self._sensors)
+        self.beacons: deque[signals.Beacon] = deque(maxlen=1000)
+        self.count = 0
+        self._newest = math.inf if node.options.lockstep else 0.0  # a stamp known to be sound
+        node.listen(Odometry, "odom", self._on_odometry, raw=True)
+        if follows:
+            node.listen(RadarTarget, "radar", self._on_radar)
+            node.listen(Imu, "imu", self._on_imu, raw=True)
+            node.listen(Beacon, "v2v/in", self._on_beacon)
+
+    def clear(self) -> None:
+        """Forget everything, after the clock has jumped."""
+        self.aligner, self._newest = Aligner(self._node.scenario, self._sensors), 0.0
+        self.beacons.clear()
+
+    def _on_radar(self, radar: RadarTarget) -> None:
+        values = _finite(gap=radar.range, range_rate=radar.range_rate)
+        if not radar.valid or radar.range == math.inf:
+            values = {"gap": math.inf}
+        stamp = radar.header.stamp
+        self._on_sample("radar", stamp.sec, stamp.nanosec, values if "gap" in values else {})
+
+    def _on_imu(self, imu: bytes) -> None:
+        sec, nanosec, acceleration = IMU_ACCELERATION_X.read(imu)
+        self._on_sample("imu", sec, nanosec, _finite(acceleration=acceleration))
+
+    def _on_odometry(self, odometry: bytes) -> None:
+        sec, nanosec, speed = ODOMETRY_SPEED_X.read(odometry)
+        self._on_sample("odom", sec, nanosec, _finite(speed=speed))
+
+    def _on_sample(self, sensor: str, sec: int, nanosec: int, values: dict[str, float]) -> None:
+        node = self._node
+        time = node.step_clock.steps(sec, nanosec)
+        if not (time or node.options.lockstep):  # no stamp
+            time = node.step_clock.now()
+        elif time > self._newest:
+            self._newest = node.step_clock.now() + _MAX_LEAD / node.scenario.dt
+            if time > self._newest:
+                node.complain(f"{sensor} is stamped ahead of this node's clock, and is ignored")
+                return
+        self.aligner.add(sensor, time, values)
+        self._count()
+
+    def _on_beacon(self, beacon: Beacon) -> None:
+        stamp = self._node.step_clock.steps(beacon.header.stamp.sec, beacon.header.stamp.nanosec)
+        self.beacons.append(read_beacon(beacon, stamp))
+        self._count()
+
+    def _count(self) -> None:
+        self.count += 1
+        self._on_message()
+
+
+def _finite(**values: float) -> dict[str, float]:
+    return {name: value for name, value in values.items() if math.isfinite(value)}

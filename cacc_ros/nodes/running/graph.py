@@ -1,0 +1,131 @@
+"""The node graph, described once for `cacc run` and the launch files. Imports no ROS."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from cacc_ros.settings.declaration import setting
+from cacc_ros.settings.scenario import Scenario
+
+MARKERS = "/markers"
+
+
+@dataclass(frozen=True)
+class SimulationOptions:
+    """Parameters of every node, on top of the scenario's keys."""
+
+    lockstep: bool = setting(False, "Step when all nodes are done, and not by the clock")
+    roll_call: bool = setting(False, "The plant waits until every node has found its peers")
+
+
+@dataclass(frozen=True)
+class WorldOptions(SimulationOptions):
+    """Further parameters of what simulates the cars."""
+
+    recorded: bool = setting(False, "The roll call waits for the recorder of `cacc run`, too")
+
+
+@dataclass(frozen=True)
+class GazeboOptions(WorldOptions):
+    """Further parameters of the bridge to Gazebo Classic."""
+
+    paced: bool = setting(False, "Run no faster than the wall clock")
+
+
+@dataclass(frozen=True)
+class RecorderOptions(SimulationOptions):
+    """Further parameters of the recorder."""
+
+    bag: Path | None = setting(None, "The bag's folder")
+
+
+@dataclass(frozen=True)
+class CarOptions(SimulationOptions):
+    """Further parameters of the nodes on a car."""
+
+    index: int | None = setting(
+        None, "Place in the platoon; 0 is the leader. Unset: any follower", within=(0, 10_000)
+    )
+
+
+@dataclass(frozen=True)
+class VehicleOptions(CarOptions):
+    """Further parameters of `vehicle`."""
+
+    predecessor: int | None = setting(
+        None,
+        "The `index` whose beacons are taken; -1 is any. Unset: the one before its own",
+        within=(-1, 10_000),
+    )
+    engaged: bool = setting(False, "The node drives only while this is true")
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One node. Its name is that of its executable."""
+
+    executable: str
+    namespace: str
+    parameters: dict[str, Any]
+    remappings: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def full_name(self) -> str:
+        """As `ros2 node list` shows it."""
+        return f"{self.namespace.rstrip('/')}/{self.executable}"
+
+
+def namespace(index: int) -> str:
+    """Where a car's node and topics live."""
+    return f"/vehicle_{index}"
+
+
+def platoon_graph(scenario: Scenario, realtime: bool = False) -> list[NodeSpec]:
+    """A whole simulated platoon."""
+    common = _parameters(scenario) | {"lockstep": not realtime, "roll_call": True}
+    return [
+        NodeSpec("plant", "/", common),
+        NodeSpec("relay", "/", common),
+        *(
+            NodeSpec("vehicle", namespace(index), common | {"index": index, "engaged": True})
+            for index in range(scenario.followers + 1)
+        ),
+    ]
+
+
+def gazebo_graph(scenario: Scenario, paced: bool = False, classic: bool = True) -> list[NodeSpec]:
+    """A platoon in Gazebo, for a scenario that is `adapted`. Current Gazebo has its own bridge."""
+    common = _parameters(scenario) | {"roll_call": classic}
+    nodes = [NodeSpec("relay", "/", dict(common))]
+    for index in range(scenario.followers + 1):
+        nodes += car_nodes(scenario, index, engaged=True, relayed=True)
+    for node in nodes:
+        node.parameters.update(use_sim_time=True, roll_call=classic)
+    return [NodeSpec("gazebo", "/", common | {"paced": paced})] * classic + nodes
+
+
+def with_recorder(graph: list[NodeSpec], bag: Path) -> list[NodeSpec]:
+    """A recorder follows the first node, which is the world, and joins its roll call."""
+    world, *others = graph
+    parameters = world.parameters | {"recorded": True}
+    recorder = NodeSpec("recorder", "/", parameters | {"bag": str(bag.absolute())})
+    return [replace(world, parameters=parameters), recorder, *others]
+
+
+def car_nodes(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> list[NodeSpec]:
+    """One car, and its adapters. Unless `relayed`, it listens to its predecessor directly."""
+    direct = [] if relayed or index == 0 else [("v2v/in", f"{namespace(index - 1)}/v2v/out")]
+    parameters = _parameters(scenario) | {"index": index}
+    adapters = {"sensing": scenario.sensing.source, "drive": scenario.drive.output}
+    return [
+        NodeSpec("vehicle", namespace(index), parameters | {"engaged": engaged}, direct),
+        *(
+            NodeSpec(adapter, namespace(index), dict(parameters))
+            for adapter, kind in adapters.items()
+            if kind != "none"
+        ),
+    ]
+
+
+def _parameters(scenario: Scenario) -> dict[str, Any]:
+    return {key: value for key, value in scenario.flat().items() if value is not None}

@@ -1,0 +1,19 @@
+"""What nodes tell the process that runs them. Imports no ROS."""
+
+from dataclasses import dataclass
+
+from cacc_ros.sim.trajectories import Trajectories
+
+
+@dataclass
+class Report:
+    """One node's state, and from the plant the steps since its last report."""
+
+    node: str
+    waiting_for: list[str]
+    stretch: Trajectories | None = None
+    finished: bool = False
+    # Totals since the start.
+    late_commands: int = 0
+    sent: int = 0
+    delivered: int = 0

@@ -1,0 +1,131 @@
+"""The node that stands in for the cars and their sensors."""
+
+import math
+from collections import deque
+from functools import partial
+from typing import Any
+
+from cacc_ros.control.safety.supervisor import stopping_deceleration
+from cacc_ros.files.experiments import prepare
+from cacc_ros.msg import Step, Throttle
+from cacc_ros.nodes.base import RELIABLE, SENSED
+from cacc_ros.nodes.running.graph import WorldOptions, namespace, platoon_graph
+from cacc_ros.nodes.running.report import Report
+from cacc_ros.nodes.simulation.sensor_topics import SensorTopics
+from cacc_ros.nodes.simulation.world import WorldNode
+from cacc_ros.sim.plant import Plant
+from cacc_ros.sim.recording import Recording
+from cacc_ros.sim.sensors import Sensors
+
+
+class PlantNode(WorldNode[WorldOptions]):
+    """Throttle in; radar, IMU, odometry and /clock out, until the scenario is over."""
+
+    def __init__(self, **node_arguments: Any) -> None:
+        super().__init__("plant", WorldOptions(), **node_arguments)
+        experiment = prepare(self.scenario)
+        self._last_step = experiment.steps
+        self._plant = Plant(self.scenario, float(experiment.profile.speed_at(0)))
+        self._origin = 0  # the clock's step at the plant's step 0
+        self._started = False
+
+        cars = range(self.scenario.followers + 1)
+        self._topics = [SensorTopics(self, car) for car in cars]
+        self._inboxes: list[deque[tuple[int, float, float]]] = [deque(maxlen=1000) for _ in cars]
+        self._cars = [self.scenario.car(car) for car in cars]
+        self._sensors = [Sensors(self._cars[car], 0, car) for car in cars]
+        self._longest_delay = max(car.delay for car in self._plant.cars)
+        self._deadlines = [math.inf for _ in cars]  # the step by which a command is due
+        self._late_commands = 0
+        for car in cars:
+            self.listen(Throttle, f"{namespace(car)}/throttle", partial(self._on_throttle, car))
+        if self.options.lockstep:
+            self._cue_out = self.advertise(Step, SENSED, RELIABLE)
+        if self.options.roll_call:
+            self.call_roll(platoon_graph(self.scenario))
+        self.when_ready(self._start)
+
+    def report(self) -> Report:
+        report = super().report()
+        report.late_commands = self._late_commands
+        if self.options.lockstep and self._started:
+            silent = (car for car, inbox in enumerate(self._inboxes) if not inbox)
+            report.waiting_for += [f"{namespace(car)}/throttle" for car in silent]
+        return report
+
+    def unsettled_frames(self) -> int:
+        # A frame's command can still change for as long as it is pending.
+        return 0 if self.finished or self.options.lockstep else self._longest_delay
+
+    def _start(self) -> None:
+        self._started = True
+        if self.options.lockstep:
+            self._publish()
+        else:
+            self.step_clock.every_step(self._on_timer, phase=0.1)
+            self._origin = self.step_clock.now()
+            self._publish()
+
+    def _on_timer(self) -> None:
+        now = self.step_clock.now() - self._origin
+        while self._plant.clock.step < min(now, self._last_step):
+            self._advance()
+            self._publish()
+        self.finished = self._plant.clock.step == self._last_step
+
+    def _on_throttle(self, car: int, throttle: Throttle) -> None:
+        if not self._started or self.finished:
+            return
+        stamp = throttle.header.stamp
+        step = round(self.step_clock.steps(stamp.sec, stamp.nanosec)) - self._origin
+        if not self.options.lockstep:
+            now = self.step_clock.now() - self._origin
+            step = step if 0 <= step <= now + 1 else now  # no stamp, or from another clock
+        command = throttle.acceleration
+        if not math.isfinite(command):
+            command = -stopping_deceleration(self._cars[car])
+        self._inboxes[car].append((step, command, throttle.headway))
+
+        if self.options.lockstep and all(self._inboxes):
+            # One round beyond the end, by which the relay has counted the last beacons.
+            self.finished = self._plant.clock.step == self._last_step
+            if not self.finished:
+                self._advance()
+                self._publish()
+
+    def _advance(self) -> None:
+        """Step on. A command acts at its stamp plus the delay, however late within that it came."""
+        now, cars = int(self._plant.clock.step), self._plant.cars
+        for number, inbox in enumerate(self._inboxes):
+            car, scenario = cars[number], self._cars[number]
+            while inbox and inbox[0][0] <= now:
+                step, car.command, headway = inbox.popleft()
+                if 0 < headway < math.inf:
+                    car.headway = headway
+                self._deadlines[number] = step + scenario.plant.command_timeout / scenario.dt
+                self._backdate(number, now - step)
+            if now > self._deadlines[number]:
+                self.complain(f"{namespace(number)} sends no commands, so its car brakes")
+                car.command, self._deadlines[number] = -stopping_deceleration(scenario), math.inf
+        recording = Recording(len(cars), now, 1)
+        recording.watch(cars)
+        self.add_frame(recording.trajectories(self.scenario.dt), self._origin + now)
+        self._plant.advance()
+
+    def _backdate(self, number: int, steps: int) -> None:
+        """The car's command was meant for so many steps ago."""
+        car = self._plant.cars[number]
+        for age in range(min(steps, car.delay)):
+            car.commands.rewrite(age, car.command)
+        for age in range(min(steps, self._longest_delay, len(self.frames))):
+            self.frames[-1 - age].command[0, number] = car.command
+        self._late_commands += steps > car.delay
+
+    def _publish(self) -> None:
+        step = self._origin + self._plant.clock.step
+        self.publish_clock(step)
+        for car, sensors, topics in zip(self._plant.cars, self._sensors, self._topics, strict=True):
+            if sensors.sample(car, self._plant.clock):
+                topics.publish(sensors.samples, step - sensors.delay)
+        if self.options.lockstep:
+            self._cue_out.publish(Step(step=step, inputs=[it.inputs for it in self._topics]))

@@ -1,0 +1,141 @@
+"""A platoon and its drive: all settings together, and single cars' own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cacc_ros.errors import InputError
+from cacc_ros.settings.declaration import (
+    declarations,
+    declared_as,
+    plain,
+    setting,
+    unknown_key,
+    updated,
+    values,
+)
+from cacc_ros.settings.hardware import Drive, Sensing
+from cacc_ros.settings.own_law import LawName
+from cacc_ros.settings.sections import Controller, Faults, Leader, Link, Plant, Sensors, Vehicle
+from cacc_ros.settings.timing import is_due, nearest_step
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A platoon and its drive."""
+
+    followers: int = setting(5, "Cars behind the leader", within=(1, 10_000))
+    duration: float | None = setting(
+        None,
+        "Unset: the leader's profile, plus 15 s and two headways per follower",
+        "s",
+        within=(0.01, 1_000_000),
+    )
+    seed: int = setting(0, "Fixes all noise and loss", within=(0, 2**32 - 1))
+    vehicle: Vehicle = Vehicle()
+    plant: Plant = Plant()
+    controller: Controller = Controller()
+    sensors: Sensors = Sensors()
+    link: Link = Link()
+    leader: Leader = Leader()
+    faults: Faults = Faults()
+    sensing: Sensing = Sensing()
+    drive: Drive = Drive()
+    # Single cars' own values: (car, key, value), from keys such as cars.3.vehicle.lag.
+    cars: tuple[tuple[int, str, Any], ...] = ()
+
+    def changed(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with these dotted keys checked and set."""
+        own = {(car, key): value for car, key, value in self.cars}
+        for full_key, value in changes.items():
+            if full_key.split(".")[0] == "cars":
+                car, key = _split_car_key(full_key)
+                declared = declarations(self)[declared_as(key)]
+                own[car, key] = None if value is None else declared.check(full_key, value)
+        common = {key: value for key, value in changes.items() if key.split(".")[0] != "cars"}
+        cars = tuple((*place, own[place]) for place in sorted(own) if own[place] is not None)
+        return replace(updated(self, common), cars=cars)
+
+    def flat(self) -> dict[str, Any]:
+        """Every value by its dotted key, such that `changed` restores this scenario."""
+        return values(self) | {f"cars.{car}.{key}": plain(it) for car, key, it in self.cars}
+
+    def car(self, index: int) -> "Scenario":
+        """The scenario as one car sees it, with its own values in place."""
+        return self._by_car.get(index, self._by_car[None]) if self.cars else self
+
+    @cached_property
+    def _by_car(self) -> "dict[int | None, Scenario]":
+        own: dict[int | None, dict[str, Any]] = {None: {}}
+        for car, key, value in self.cars:
+            own.setdefault(car, {})[key] = value
+        shared = replace(self, cars=())
+        return {car: updated(shared, changes) for car, changes in own.items()}
+
+    def at_headway(self, headway: float) -> "Scenario":
+        """A copy with another headway, which is not checked."""
+        return replace(self, controller=replace(self.controller, headway=headway))
+
+    @cached_property
+    def dt(self) -> float:
+        """The control step, in s."""
+        return 1 / self.controller.rate
+
+    @property
+    def traces(self) -> dict[str, Path]:
+        """The files that it names, by their keys."""
+        files = {"leader.file": self.leader.file, "link.file": self.link.file}
+        return {key: path for key, path in files.items() if path}
+
+    @property
+    def own_laws(self) -> dict[str, LawName]:
+        """The user's own laws that it names, by their keys."""
+        laws = {f"cars.{car}.{key}": it for car, key, it in self.cars}
+        laws["controller.type"] = self.controller.type
+        return {key: it for key, it in laws.items() if isinstance(it, LawName)}
+
+    @property
+    def true_lag(self) -> float:
+        """That of the simulated car, in s."""
+        return self.plant.lag or self.vehicle.lag
+
+    @property
+    def true_delay(self) -> float:
+        """That of the simulated car, in s."""
+        return self.vehicle.delay if self.plant.delay is None else self.plant.delay
+
+    @cached_property
+    def link_steps(self) -> int:
+        """The link's delay. All cars act at once, so none hears of a command in its own step."""
+        return max(1, self.steps(self.link.delay))
+
+    def steps(self, seconds: float) -> int:
+        """The nearest whole number of control steps."""
+        return nearest_step(seconds * self.controller.rate)
+
+    def due(self, rate: float, step: int) -> bool:
+        """Whether something that happens `rate` times a second happens in this control step."""
+        return is_due(rate / self.controller.rate, step)
+
+
+# What one car may have to itself. The rest is shared, since it sets the timing of the platoon.
+CAR_KEYS = tuple(
+    key
+    for key in declarations(Scenario)
+    if key.startswith(("vehicle.", "plant.", "controller.", "faults.", "sensing.", "drive."))
+    != (key in ("controller.rate", "sensing.source", "drive.output"))
+    or key.endswith(("_noise", "_bias"))
+)
+
+
+def _split_car_key(full_key: str) -> tuple[int, str]:
+    car, _, key = full_key.removeprefix("cars").lstrip(".").partition(".")
+    if not (car.isdecimal() and len(car) < 6 and key):
+        raise InputError(f"{full_key} must name a car and a setting, as cars.3.vehicle.lag does")
+    if declared_as(key) not in CAR_KEYS or key.endswith(">"):
+        if key in declarations(Scenario).keys() - CAR_KEYS:
+            raise InputError(f"{full_key}: {key} is the same for every car")
+        raise InputError(f"cars.{car}: {unknown_key(key, CAR_KEYS)}")
+    return int(car), key

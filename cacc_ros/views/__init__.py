@@ -1,0 +1,1 @@
+"""Words, plots and the HTML page, made from the numbers of `analysis`."""

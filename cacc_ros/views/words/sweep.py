@@ -1,0 +1,84 @@
+"""A sweep in words."""
+
+import json
+from typing import Any
+
+from cacc_ros.analysis.sweeps.table import HEADWAY, PASSING, Row, SweepTable
+from cacc_ros.settings.own_law import short_name
+from cacc_ros.views.words.tables import Rows, aligned, count
+
+_MAX_PRINTED = 60
+
+
+def sweep_title(table: SweepTable) -> str:
+    """What was swept."""
+    return f"{count(table.runs, 'run')} in each cell of {' by '.join(table.over)}"
+
+
+def sweep_text(table: SweepTable) -> str:
+    """What `cacc sweep` prints."""
+    rows = overview(table)
+    more = f"\n... and {len(rows) - _MAX_PRINTED} more" * (len(rows) > _MAX_PRINTED)
+    return "\n\n".join(
+        [sweep_title(table), aligned(rows[:_MAX_PRINTED]) + more, sweep_verdict(table)]
+    )
+
+
+def sweep_verdict(table: SweepTable) -> str:
+    """How many cells pass, and what is to be said against the others."""
+    lines = [
+        f"{sum(row['passes'] for row in table.rows)} of {count(len(table.rows), 'cell')} pass: "
+        f"string stable in at least {PASSING:.0%} of {count(table.runs, 'run')}, with no "
+        "collision."
+    ]
+    if collided := sum(bool(row["collisions"]) for row in table.rows):
+        lines.append(f"COLLISION in {count(collided, 'cell')}.")
+    for ran, kind in (True, "Doubtful"), (False, "Refused"):
+        if noted := [it for it in table.rows if it["note"] and bool(it["runs"]) == ran]:
+            first = ", ".join(f"{key}={short_label(key, noted[0][key])}" for key in table.over)
+            lines.append(f"{kind}: {count(len(noted), 'cell')}. At {first}: {noted[0]['note']}")
+    return "\n".join(lines)
+
+
+def overview(table: SweepTable) -> Rows:
+    """The smallest headway from which on all pass, if that was swept, or else each cell."""
+    if HEADWAY not in table.over:
+        return cells(table)
+    others = [key for key in table.over if key != HEADWAY]
+    lines: dict[tuple[str, ...], list[Row]] = {}
+    for row in sorted(table.rows, key=lambda it: -it[HEADWAY]):
+        lines.setdefault(tuple(label(row[key]) for key in others), []).append(row)
+    shown = [[*others, "passes from a headway of"]]
+    for rows in lines.values():
+        place = [short_label(key, rows[0][key]) for key in others]
+        passing = next((i for i, row in enumerate(rows) if not row["passes"]), len(rows))
+        shown.append([*place, f"{rows[passing - 1][HEADWAY]:g} s" if passing else "none"])
+    return shown
+
+
+def cells(table: SweepTable) -> Rows:
+    """Each cell's main figures."""
+    shown = [[*table.over, "string stable", "95% interval", "collisions", "min gap"]]
+    for row in table.rows:
+        figures = ["refused", "-", "-", "-"]
+        if row["runs"]:
+            figures = [
+                f"{row['string_stable_fraction']:.1%}",
+                f"{row['string_stable_low']:.1%} to {row['string_stable_high']:.1%}",
+                str(row["collisions"]),
+                "-" if row["min_gap"] is None else f"{row['min_gap']:.2f} m",
+            ]
+        shown.append([*(short_label(key, row[key]) for key in table.over), *figures])
+    return shown
+
+
+def label(value: Any) -> str:
+    """A setting's value, as `--set` takes it."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def short_label(key: str, value: Any) -> str:
+    """The same, without the folders of a law's file."""
+    return short_name(label(value)) if key.endswith("controller.type") else label(value)
