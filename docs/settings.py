@@ -38,7 +38,7 @@ def table(title: str, about: str, settings: list[tuple[str, Setting]]) -> str:
 def page() -> str:
     parts = [INTRODUCTION]
     for name, settings in groupby(
-        declarations(Scenario).items(), lambda it: it[0].rpartition(".")[0]
+        declarations(Scenario).items(), lambda it: it[0].partition(".")[0] * ("." in it[0])
     ):
         section = getattr(Scenario(), name, Scenario)
         parts.append(table(name or "Top level", section.__doc__ or "", list(settings)))

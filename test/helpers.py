@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,7 @@ from cacc_ros.sim.recording import Recording
 from cacc_ros.sim.trajectories import joined
 
 ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "test/examples"
 NOISY = (
     "sensors.radar_rate=20 sensors.range_noise=0.1 sensors.range_rate_noise=0.1 "
     "sensors.speed_noise=0.05 sensors.accel_noise=0.02"
@@ -30,6 +32,30 @@ def paper(changes=""):
 
 def highway(changes=""):
     return load_scenario("highway", changes.split())
+
+
+def block(page, language, number=0):
+    """An example from the manual."""
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    return re.findall(f"```{language}\n(.*?)```", text, re.S)[number]
+
+
+def own_ploeg(folder):
+    """The manual's, as a user's file. Returns the `controller.type`."""
+    (folder / "ploeg.py").write_text(block("laws.md", "python", 1))
+    return f"{folder}/ploeg.py:Ploeg"
+
+
+def failing_law(folder, when):
+    """It raises on line 5 of its file."""
+    (folder / "law.py").write_text(f"""import cacc_ros
+class Failing(cacc_ros.Law):
+    def command(self, now):
+        if {when}:
+            raise KeyError("gone")
+        return 0.5 * now.error + now.error_rate + now.predecessor_command
+""")
+    return f"{folder}/law.py:Failing"
 
 
 def summary(scenario, runs=1):

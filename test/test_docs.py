@@ -6,7 +6,7 @@ import runpy
 import shlex
 
 import pytest
-from helpers import ROOT, highway, summary
+from helpers import EXAMPLES, ROOT, block, highway, summary
 
 import cacc_ros.api
 from cacc_ros.cli.arguments import parser
@@ -14,10 +14,6 @@ from cacc_ros.control.follower import LAWS
 from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
 from cacc_ros.settings.declaration import declarations
 from cacc_ros.settings.scenario import Scenario
-
-
-def block(page, language):
-    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)[1]
 
 
 def test_the_reference_of_settings_is_up_to_date():
@@ -45,16 +41,26 @@ def test_every_command_in_the_manual_has_arguments_that_exist():
         parser().parse_args(shlex.split(command, comments=True))
 
 
-def test_the_example_law_follows(monkeypatch):
-    code, names = block("development.md", "python"), {}
-    exec(code, names)
-    assert len(code.splitlines()) < 30
-    assert declarations(Scenario)["controller.type"].choices == tuple(LAWS)
-    monkeypatch.setitem(LAWS, "ploeg", names["Proportional"])
-    result = summary(highway("followers=2 duration=25 controller.type=ploeg"))
+def test_the_example_law_follows(tmp_path):
+    (tmp_path / "mine.py").write_text(block("laws.md", "python"))
+    law = f"controller.type={tmp_path}/mine.py:Proportional controller.params.kp=0.5"
+    result = summary(highway(f"followers=2 duration=25 {law}"))
     assert result.peak_commands[2] > 1
     # The error must make up the half of 1.5 m/s² that is not fed forward, at a gain of 0.5.
     assert result.max_spacing_error == pytest.approx(1.5, abs=0.1)
+
+
+def test_a_class_of_the_earlier_interface_can_be_built_in(monkeypatch):
+    assert declarations(Scenario)["controller.type"].choices == tuple(LAWS)
+    monkeypatch.setitem(LAWS, "ploeg", runpy.run_path(EXAMPLES / "filtered_law.py")["Proportional"])
+    result = summary(highway("followers=2 duration=25 controller.type=ploeg"))
+    assert result.max_spacing_error == pytest.approx(1.5, abs=0.1)
+
+
+def test_the_manual_lists_all_of_a_situation():
+    names = [it for it in dir(cacc_ros.Situation) if not it.startswith("_")]
+    assert len(names) > 10
+    assert [it for it in names if f"`{it}`" not in (ROOT / "docs/laws.md").read_text("utf-8")] == []
 
 
 @pytest.mark.parametrize("name", shipped_scenarios())

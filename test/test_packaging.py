@@ -6,11 +6,13 @@ import shlex
 import shutil
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import pytest
 from helpers import ROOT
 
 pytestmark = pytest.mark.packaging
+VERSION = ElementTree.parse(ROOT / "package.xml").findtext("version")
 JOB = "run paper --json --set=followers=2 --set=leader.speed=2 --out=out"
 
 
@@ -48,7 +50,8 @@ def shell(tmp_path_factory):
     return shell
 
 
-def assert_works(shell, setup, prefix):
+def assert_works(shell, setup, prefix, core):
+    assert shell(f"{setup}\ncacc --version").split()[1:] == [VERSION + ",", core, "core"]
     result = json.loads(shell(f"{setup}\ncacc {JOB}"))
     assert (result["complete"], result["string_stable_fraction"]) == (True, 1)
     for node in ("vehicle", "plant", "relay", "sensing", "drive"):
@@ -73,29 +76,30 @@ def test_an_sdist_builds_a_wheel_that_works(shell):
         tools/bin/pip wheel --no-deps --no-cache-dir --wheel-dir dist dist/*.tar.gz
         env/bin/pip uninstall -y cacc_ros && env/bin/pip install dist/*.whl
     """)
-    assert_works(shell, "source env/bin/activate", "env")
+    assert_works(shell, "source env/bin/activate", "env", "compiled")
 
 
 def test_a_git_url_installs(shell):
     shell('env/bin/pip uninstall -y cacc_ros && env/bin/pip install "git+file://$PWD/src/cacc_ros"')
-    assert_works(shell, "source env/bin/activate", "env")
+    assert_works(shell, "source env/bin/activate", "env", "compiled")
 
 
 def test_colcon_builds_it(shell):
     tomllib = pytest.importorskip("tomllib", reason="Python 3.10 cannot read TOML")
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     needs = project["build-system"]["requires"] + project["project"]["dependencies"]
+    needs = [it for it in needs if not it.startswith(("librt", "mypy"))]
     activate = (
         'source env/bin/activate; export AMENT_PREFIX_PATH="$PWD/env" CMAKE_PREFIX_PATH="$PWD/env"'
     )
     shell(f"""
         {activate}
-        pip uninstall -y cacc_ros
+        pip uninstall -y cacc_ros librt
         pip install colcon-ros colcon-bash colcon-recursive-crawl {shlex.join(needs)}
         colcon build --base-paths src src/cacc_ros/test/packages/ackermann_msgs
     """)
     sourced = f"{activate}; source install/setup.bash"
-    assert_works(shell, sourced, "install/cacc_ros")
+    assert_works(shell, sourced, "install/cacc_ros", "uncompiled")
     # Only here is there a compiler for messages, so this is where the Ackermann output is tested.
     tested = shell(f"""
         {sourced}
@@ -105,16 +109,17 @@ def test_colcon_builds_it(shell):
     assert "1 passed" in tested
 
 
-def test_where_no_ros_wheels_exist_it_installs_as_pure_python(shell):
+def test_with_no_ros_wheels_and_no_compiler_it_installs_as_pure_python(shell):
     # Only the machine's name is faked, for pip and the build alike.
     shell("""
         mkdir arm
         echo 'import platform; platform.machine = lambda: "aarch64"' > arm/sitecustomize.py
-        env/bin/python -m venv pure && pure/bin/pip install -U build setuptools
+        env/bin/python -m venv pure && pure/bin/pip install -U build setuptools 'mypy~=2.5.0'
         export PYTHONPATH="$PWD/arm"
-        pure/bin/python -m build --no-isolation --wheel --outdir pure/dist src/cacc_ros
-        pure/bin/pip install pure/dist/*-none-any.whl
+        CC=false pure/bin/python -m build --no-isolation --wheel --outdir pure/dist src/cacc_ros
+        pure/bin/pip install pure/dist/*.whl
     """)
     assert "ros-rclpy" not in shell("pure/bin/pip list")
+    assert "uncompiled core" in shell("pure/bin/cacc --version")
     assert "String stable" in shell("pure/bin/cacc simulate paper")
     assert "needs ROS 2" in shell("pure/bin/cacc run paper 2>&1 || true")

@@ -1,9 +1,14 @@
 """Every module and command that needs no ROS. .ci/oldest runs this on what Humble has."""
 
 import importlib
+import subprocess
+import sys
+from xml.etree import ElementTree
 
 import pytest
-from helpers import ROOT, cacc, sets
+from helpers import ROOT, cacc, own_ploeg, sets
+
+from cacc_ros.sim import platoon
 
 NODES_WITHOUT_ROS = {"__init__", "environment", "executable", "graph", "report", "runner"}
 SMALL = sets("followers=2 duration=4 controller.rate=20 link.delay=0.05")
@@ -41,6 +46,30 @@ def test_a_small_job(tmp_path, arguments, said):
     done = cacc(*arguments, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert said in done.stdout
+
+
+def test_a_law_of_ones_own_drives(tmp_path):
+    done = cacc("simulate", "highway", *SMALL, f"--set=controller.type={own_ploeg(tmp_path)}")
+    assert "No collision" in done.stdout, done.stderr
+
+
+def test_the_version_says_which_core_this_is():
+    version = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    core = "uncompiled" if platoon.__file__.endswith(".py") else "compiled"
+    assert cacc("--version").stdout == f"cacc {version}, {core} core\n"
+
+
+def test_only_a_long_job_on_the_uncompiled_core_is_told_of_the_fast_one_and_only_once(tmp_path):
+    script = """
+import cacc_ros
+for name, duration in ("short", 1), ("long", 90), ("long", 91):
+    print(name, file=__import__("sys").stderr)
+    cacc_ros.simulate(cacc_ros.load("paper", {"duration": duration}))
+"""
+    command = [sys.executable, "-Walways::UserWarning", "-c", script]
+    said = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    told = [part.count("the core is uncompiled") for part in said.split("long\n")]
+    assert told == [0, int(platoon.__file__.endswith(".py")), 0]
 
 
 def test_a_test_drive_is_identified(tmp_path):

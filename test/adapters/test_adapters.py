@@ -91,11 +91,11 @@ def test_an_imu_in_g_and_askew(axis, forward):
 
 
 def test_the_speed_integrates_the_command_and_does_not_wind_up():
-    setpoint = SpeedSetpoint(load_scenario("f1tenth", ["drive.gain=0.5"]), np.array(1.0))
-    assert setpoint.step(np.array(2.0), np.array(1.0), 0.1) == pytest.approx(2.4)
+    setpoint = SpeedSetpoint(load_scenario("f1tenth", ["drive.gain=0.5"]), 1.0)
+    assert setpoint.step(2.0, 1.0, 0.1) == pytest.approx(2.4)
     for command, measured, ends in (3, 0, 1.08), (3, None, 5), (-4, 4, 0), (-4, 0, 0), (0, 4, 0):
         for _ in range(200):
-            setpoint.step(np.array(command), measured, 0.02)
+            setpoint.step(command, measured, 0.02)
         assert setpoint.speed == pytest.approx(ends)
 
 

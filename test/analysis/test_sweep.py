@@ -4,18 +4,24 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import psutil
 import pytest
-from helpers import CACC, cacc, cacc_json, paper, sets, summary
+from helpers import CACC, cacc, cacc_json, highway, own_ploeg, paper, sets, summary
 
 import cacc_ros
+from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.runs.montecarlo import simulate
+from cacc_ros.analysis.workers import Cores
 from cacc_ros.cli.main import main
+from cacc_ros.files.experiments import prepare
 from cacc_ros.files.grids import parse_grid
+from cacc_ros.native import COMPILED
 
+RUNS = 200 if COMPILED else 8  # enough for a sweep to be caught half way
 SHORT = "followers=2 leader.speed=2 duration=8"
-GRID = ["--over=link.loss=0.5,0.97", "--over=controller.headway=0.2:0.7:0.1", "--runs=8"]
+GRID = ["--over=link.loss=0.5,0.97", "--over=controller.headway=0.2:0.7:0.1", f"--runs={RUNS}"]
 SWEEP = ["sweep", "paper", *sets(SHORT), *GRID]
 
 
@@ -23,7 +29,7 @@ SWEEP = ["sweep", "paper", *sets(SHORT), *GRID]
 def alone():
     """The rows of `SWEEP` from one worker."""
     over = {"link.loss": [0.5, 0.97], "controller.headway": [0.2, 0.3, 0.4, 0.5, 0.6, 0.7]}
-    return cacc_ros.sweep(paper(SHORT), over, 8, workers=1).rows
+    return cacc_ros.sweep(paper(SHORT), over, RUNS, workers=1).rows
 
 
 def start(folder):
@@ -42,9 +48,9 @@ def saved_rows(folder):
 
 def test_each_cell_is_a_simulation_whatever_the_number_of_workers(tmp_path, alone):
     assert cacc_json(*SWEEP, "--workers=3", "--out", tmp_path)["rows"] == alone
-    direct = summary(paper(f"{SHORT} link.loss=0.97 controller.headway=0.6"), 8)
+    direct = summary(paper(f"{SHORT} link.loss=0.97 controller.headway=0.6"), RUNS)
     row = list(csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines()))[10]
-    assert (row["link.loss"], row["controller.headway"], row["runs"]) == ("0.97", "0.6", "8")
+    assert (row["link.loss"], row["controller.headway"], row["runs"]) == ("0.97", "0.6", str(RUNS))
     assert float(row["string_stable_fraction"]) == direct.string_stable_fraction
     assert float(row["max_l2_ratio"]) == max(direct.l2_ratios)
     assert float(row["string_stable_low"]) == direct.string_stable_interval[0]
@@ -108,12 +114,26 @@ def cluster(folder, workers):
 
 
 def test_a_dask_cluster_gives_the_same(tmp_path, alone):
+    scenario = highway(f"{SHORT} controller.type={own_ploeg(tmp_path)}")
+    over = {"controller.params.kp": [0.2, 0.4]}
     with cluster(tmp_path, workers=2) as (client, _):
+        own = cacc_ros.sweep(scenario, over, 2, scheduler=client.scheduler.address).rows
         rows = cacc_json(*SWEEP, "--scheduler", client.scheduler.address, "--out", tmp_path / "s")
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert rows["rows"] == alone
-    assert sum(done.values()) >= 12
+    assert own == cacc_ros.sweep(scenario, over, 2).rows
+    assert sum(done.values()) >= 14
     assert min(done.values()) > 0
+
+
+def test_a_law_travels_without_its_file(tmp_path):
+    experiment = prepare(highway(f"{SHORT} controller.type={own_ploeg(tmp_path)}"))
+    (tmp_path / "ploeg.py").unlink()
+    with closing(Cores(1)) as pool:
+        there = pool.submit(lambda: simulate(experiment, 1, Crew(1))).result()
+    assert there.l2_ratios == pytest.approx(
+        summary(highway(f"{SHORT} controller.type=ploeg")).l2_ratios
+    )
 
 
 def test_a_scheduler_without_workers_that_then_dies_gets_a_line_for_each(tmp_path):

@@ -51,7 +51,7 @@ def test_out_saves_the_first_run_and_enough_to_repeat_it(tmp_path):
     table, run = saved_trajectories(tmp_path).reshape(800, 3, 8), trajectories(paper(SHORT))
     np.testing.assert_allclose(table[-1, :, :2], [[7.99, 0], [7.99, 1], [7.99, 2]])
     assert np.isnan(table[:, 0, 6:]).all()
-    for column, values in enumerate(run[1:], 2):
+    for column, values in enumerate(run[2:], 2):
         np.testing.assert_allclose(table[:, -values.shape[1] :, column], values[..., 0], atol=1e-9)
 
 

@@ -4,7 +4,7 @@ import signal
 import sys
 
 import pytest
-from helpers import ROOT, paper, summary
+from helpers import ROOT, highway, own_ploeg, paper, summary
 from rcl_interfaces.srv import GetParameters
 
 # Not `launch`, which the folder of that name would pass for.
@@ -38,6 +38,15 @@ def test_a_launched_platoon_drives_as_simulated_and_ends_by_itself(launch):
     assert f"largest spacing error {expected.max_spacing_error:.3f} m" in log
     assert log.count("process has finished cleanly") == 6
     assert run.returncode == 0
+
+
+def test_a_launched_platoon_runs_a_law_of_ones_own(launch, tmp_path):
+    changes = f"set:=duration=8 controller.type={own_ploeg(tmp_path)} controller.params.kp=0.4"
+    log = launch("platoon.launch.py", "scenario:=highway", "followers:=2", changes).communicate(
+        timeout=180
+    )[0]
+    expected = summary(highway("followers=2 duration=8 controller.type=ploeg controller.kp=0.4"))
+    assert f"largest spacing error {expected.max_spacing_error:.3f} m" in log
 
 
 @pytest.mark.realtime

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 import psutil
 import pytest
-from helpers import CACC, NOISY, cacc, cacc_json, saved_summary, saved_trajectories, sets
+from helpers import CACC, NOISY, cacc, cacc_json, own_ploeg, saved_summary, saved_trajectories, sets
 from rosgraph_msgs.msg import Clock
 
 from cacc_ros.msg import Throttle
@@ -43,7 +43,7 @@ def assert_same_as_simulated(folder):
         "followers=2 controller.rate=30 leader.profile=stop_and_go leader.speed=2 leader.dwell=3",
     ],
 )
-def test_nodes_and_batches_give_the_same_trajectories(tmp_path, changes):
+def test_nodes_and_simulations_give_the_same_trajectories(tmp_path, changes):
     assert cacc_json("run", "paper", *sets(changes), "--out", tmp_path)["complete"]
     assert_same_as_simulated(tmp_path)
 
@@ -154,3 +154,17 @@ def test_the_wheels_refuse_to_mix_with_a_sourced_ros(tmp_path, monkeypatch):
     done = cacc("run", "paper")
     assert done.returncode == 2
     assert f"ROS 2 in {tmp_path} is sourced" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["ploeg.py:Ploeg", "ploeg:Ploeg"])
+def test_a_law_of_ones_own_drives_as_the_built_in_one(tmp_path, monkeypatch, name):
+    own_ploeg(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", ".", prepend=":")
+    own = f"controller.type={name} controller.params.kp=0.3 cars.2.controller.params.kd=1"
+    built_in = "controller.type=ploeg controller.kp=0.3 cars.2.controller.kd=1"
+    cacc_json("run", "highway", *sets(f"{SHORT} {own}"), "--out=own")
+    cacc_json("simulate", "highway", *sets(f"{SHORT} {built_in}"), "--out=built_in")
+    ran, simulated = (saved_trajectories(tmp_path / it) for it in ("own", "built_in"))
+    np.testing.assert_allclose(ran, simulated, rtol=0, atol=1e-6)
+    assert_same_as_simulated(tmp_path / "own")

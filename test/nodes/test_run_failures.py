@@ -6,7 +6,7 @@ import time
 
 import psutil
 import pytest
-from helpers import CACC, paper, saved_summary, saved_trajectories, sets
+from helpers import CACC, cacc, failing_law, paper, saved_summary, saved_trajectories, sets
 
 from cacc_ros.errors import RunError
 from cacc_ros.nodes.running import runner
@@ -110,3 +110,12 @@ if not (tried := Path("{tmp_path}/tried")).exists():
     runner.Runner(network, frames.append).run([graph], stop=lambda: False)
     assert (tmp_path / "tried").exists()
     assert sum(len(it.time) for it in frames) == 100
+
+
+@pytest.mark.parametrize("flags", [(), ("--processes",)])
+def test_a_law_that_fails_ends_the_run_with_one_message(tmp_path, flags):
+    changes = sets(f"followers=2 controller.type={failing_law(tmp_path, 'now.speed > 1')}")
+    done = cacc("run", "highway", *changes, *flags, "--json", "--out", tmp_path)
+    said = f"cacc: {tmp_path}/law.py, line 5: the law Failing raised KeyError: 'gone'\n"
+    assert (done.returncode, done.stderr) == (2, said)
+    assert not saved_summary(tmp_path)["complete"]

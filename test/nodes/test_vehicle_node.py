@@ -6,6 +6,7 @@ import signal
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from helpers import failing_law
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.time import Time
@@ -238,3 +239,24 @@ def test_what_may_be_another_nodes_parameter_is_only_warned_of(probe, start_node
     node.send_signal(signal.SIGINT)
     (line,) = [it for it in node.communicate(timeout=60)[1].splitlines() if "unknown" in it]
     assert "did you mean controller.headway? It is ignored" in line
+
+
+def test_a_law_that_fails_stops_the_car_until_it_is_engaged_anew(probe, start_node, tmp_path):
+    law = failing_law(tmp_path, "now.gap > 8.5")
+    node = start_node("vehicle", f"engaged:=true controller.type:={law} controller.params.k:=1")
+    car = Car(probe)
+    car.switch_on()
+    assert abs(car.next_commands(50)).max() < 0.5
+    car.radar.range = 8.9
+    assert car.status(lambda it: "the law has failed" in it.problems).mode == Status.STOPPING
+    car.radar.range = 8.0
+    assert car.next_commands(300)[-100:].tolist() == [-3.5] * 100
+    car.assert_smooth()
+
+    probe.call(SetBool, "engage", data=False)
+    probe.until(car.is_quiet)
+    probe.call(SetBool, "engage", data=True)
+    assert "the law has failed" not in car.status(lambda it: it.mode == Status.RADAR_ONLY).problems
+    node.send_signal(signal.SIGINT)
+    said = node.communicate(timeout=30)[1]
+    assert (said.count(f"{tmp_path}/law.py, line 5"), "Traceback" in said) == (1, False)

@@ -128,4 +128,5 @@ def car_nodes(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> l
 
 
 def _parameters(scenario: Scenario) -> dict[str, Any]:
-    return {key: value for key, value in scenario.flat().items() if value is not None}
+    laws = {key: str(it) for key, it in scenario.own_laws.items()}  # ROS takes only plain text
+    return {key: value for key, value in scenario.flat().items() if value is not None} | laws

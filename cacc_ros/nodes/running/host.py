@@ -78,5 +78,6 @@ def _culprit(error: BaseException, nodes: list[PlatoonNode[Any]]) -> str:
     return ", ".join(node.get_fully_qualified_name() for node in guilty or nodes)
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Serve the runner that started this process."""
     serve(Connection(int(sys.argv[1])))

@@ -1,5 +1,6 @@
 """Starts a node graph in child processes, watches over it, and leaves none behind."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -7,7 +8,6 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Pipe, wait
-from pathlib import Path
 
 from cacc_ros.errors import LawError, RunError
 from cacc_ros.nodes.running.environment import PrivateNetwork
@@ -15,6 +15,8 @@ from cacc_ros.nodes.running.graph import NodeSpec
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.sim.trajectories import Trajectories
 
+# It imports from where this process does, and not first from the working directory.
+_HOST = "import sys; del sys.path[0]; from cacc_ros.nodes.running.host import main; main()"
 # In seconds.
 _HANG = 10.0  # without a word from a process
 _STALL = 30.0  # without a step, though every process is alive
@@ -34,10 +36,9 @@ class _Process:
         self.connection, theirs = Pipe()
         with theirs:
             self.child = subprocess.Popen(
-                [sys.executable, "-m", "cacc_ros.nodes.running.host", str(theirs.fileno()), *shown],
+                [sys.executable, "-c", _HOST, str(theirs.fileno()), *shown],
                 pass_fds=[theirs.fileno()],
-                cwd=Path(__file__).parents[3],  # so that it imports this very package
-                env=network.environment(),
+                env=network.environment() | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=subprocess.DEVNULL,
                 stdout=sys.__stderr__,
                 start_new_session=True,  # Ctrl-C is for the runner, which ends things in order
