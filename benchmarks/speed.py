@@ -1,11 +1,9 @@
-"""Batches beside SUMO, and times from the shell: python benchmarks/speed.py
+"""One run beside SUMO's: python benchmarks/speed.py
 
 It needs `pip install '.[benchmarks]'`.
 """
 
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -13,52 +11,53 @@ from pathlib import Path
 from common import NOISY, summary
 from sumo_platoon import FOLLOWERS, SPEED, STEP, vehicle_steps_per_cpu_second
 
-ROUNDS, SECONDS = 3, 200
+from cacc_ros.installation import version_text
+
+ROUNDS, SECONDS = 15, 200
 PREDICTIVE = f"controller.type=predictive {NOISY}"
+OWN = """
+import cacc_ros
+class Own(cacc_ros.Law):
+    def command(self, now):
+        return 0.5 * now.error + 1.5 * now.error_rate + 0.5 * now.predecessor_command
+"""
 
 
-def batches(drive: Path) -> dict[str, tuple[str, int]]:
-    """Changes to `paper`, and runs. `drive` is filled with what SUMO's leader does."""
-    drive.write_text(
-        "".join(f"{10 * leg},{SPEED + 10 * (leg % 2)}\n" for leg in range(SECONDS // 10 + 1))
+def cases(folder: Path) -> dict[str, str]:
+    """Changes to `paper`. What SUMO's leader does, and a user's law, go into `folder`."""
+    legs = range(SECONDS // 10 + 1)
+    (folder / "drive.csv").write_text(
+        "".join(f"{10 * it},{SPEED + 10 * (it % 2)}\n" for it in legs)
     )
-    same = f"leader.file={drive} duration={SECONDS}"
+    (folder / "own.py").write_text(OWN)
+    same = f"leader.file={folder}/drive.csv duration={SECONDS}"
     return {
-        f"`switching`, SUMO's drive of {SECONDS} s": (same, 1500),
-        "`switching`, the 40 s of `paper`": ("", 1500),
-        "`switching`, the same in a small batch": ("", 400),
-        "`predictive`, noisy sensors, SUMO's drive": (f"{same} {PREDICTIVE}", 600),
-        "`predictive`, noisy sensors, the 40 s of `paper`": (PREDICTIVE, 600),
+        f"`switching`, SUMO's drive of {SECONDS} s": same,
+        "`switching`, the 40 s of `paper`": "",
+        "`predictive`, noisy sensors, SUMO's drive": f"{same} {PREDICTIVE}",
+        "`predictive`, noisy sensors, the 40 s of `paper`": PREDICTIVE,
+        "A user's law, noisy sensors, SUMO's drive": f"{same} {NOISY} controller.headway=1 "
+        f"controller.type={folder}/own.py:Own",
     }
 
 
-def ours(changes: str, runs: int) -> float:
+def ours(changes: str) -> float:
     """Everything is timed, from reading the scenario to the summary."""
     began = time.process_time()
-    steps = runs * (FOLLOWERS + 1) * summary("paper", changes, runs).duration / STEP
+    steps = (FOLLOWERS + 1) * summary("paper", changes, 1).duration / STEP
     return steps / (time.process_time() - began)
 
 
-def from_the_shell(*arguments: str) -> float:
-    began = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "cacc_ros", *arguments], check=True, capture_output=True)
-    return time.perf_counter() - began
-
-
-def compare(name: str, changes: str, runs: int) -> None:
+def compare(name: str, changes: str) -> None:
     # In turns, so that both meet the same load.
-    pairs = [(ours(changes, runs), vehicle_steps_per_cpu_second(2000)) for _ in range(ROUNDS)]
-    ratios = [own / peer for own, peer in pairs]
+    pairs = [(ours(changes), vehicle_steps_per_cpu_second(SECONDS)) for _ in range(ROUNDS)]
+    low, median, high = statistics.quantiles([own / peer for own, peer in pairs])
     own, peer = (statistics.median(it) / 1e6 for it in zip(*pairs, strict=True))
-    spread = f"{statistics.median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
-    print(f"| {name} | {runs} | {own:.2f} M | {peer:.2f} M | {spread} |", flush=True)
+    print(f"| {name} | {own:.2f} M | {peer:.2f} M | {median:.2f} ({low:.2f} to {high:.2f}) |")
 
 
 if __name__ == "__main__":
-    print("| Batch | Runs | Ours | SUMO's | Ratio |\n" + "|---" * 5 + "|")
+    print(version_text(), "| One run | Ours | SUMO's | Ratio |", "|---" * 4 + "|", sep="\n")
     with tempfile.TemporaryDirectory() as folder:
-        for name, case in batches(Path(folder, "drive.csv")).items():
-            compare(name, *case)
-    for arguments in ("simulate", "paper"), ("--help",):
-        median = statistics.median(from_the_shell(*arguments) for _ in range(ROUNDS))
-        print(f"cacc {' '.join(arguments)}: {median:.2f} s")
+        for case in cases(Path(folder)).items():
+            compare(*case)

@@ -45,13 +45,12 @@ def _node_table(spec: NodeSpec, context: rclpy.Context) -> str:
         namespace=spec.namespace, parameter_overrides=overrides, context=context
     )
     if spec.executable == "vehicle":
-        node._inputs.close()  # it keeps these subscriptions from rclpy until then
-    rows = [
-        (it.topic_name, way, _type(it.msg_type), _quality(it.qos_profile))
-        for way, ends in (("in", node.subscriptions), ("out", node.publishers))
-        for it in ends
-        if it.topic_name != "/parameter_events"
-    ]
+        rows = [
+            (it.topic_name, way, _type(it.msg_type), _quality(it.qos_profile))
+            for way, ends in (("in", node.subscriptions), ("out", node.publishers))
+            for it in ends
+            if it.topic_name != "/parameter_events"
+        ]
     rows += [
         (it.service_name, "service", _type(it.srv_type), "")
         for it in node.services

@@ -6,7 +6,7 @@ from typing import Final
 from cacc_ros.arrays import Array
 from cacc_ros.native import floats, i64, vec
 
-_ROOM: Final = 128
+_ROOM: Final = 192
 
 
 class History:
@@ -42,11 +42,13 @@ class History:
 
     def mean(self, count: i64) -> float:
         """Of the newest values."""
-        total, values, first, end = 0.0, self._values, self._end - count, self._end
-        assert 0 <= first < end <= len(values)  # so that the loop needs no check
-        for at in range(first, end):
-            total += values[at]
-        return total / float(count)
+        even = odd = 0.0  # two sums, of which neither waits for the other
+        first, end = self._end - count, self._end
+        if count % 2:
+            even, first = self._values[first], first + 1
+        while first < end:
+            even, odd, first = even + self._values[first], odd + self._values[first + 1], first + 2
+        return (even + odd) / float(count)
 
     def _rewind(self) -> None:
         for at in range(self.length):
@@ -64,7 +66,8 @@ class Feed:
 
     def next(self) -> float:
         """The blocks must not run out."""
-        if self._used == len(self._block):
-            self._block, self._used = floats(next(self._blocks)), 0
-        self._used += 1
-        return self._block[self._used - 1]
+        at = self._used
+        if at == len(self._block):
+            self._block, at = floats(next(self._blocks)), 0
+        self._used = at + 1
+        return self._block[at]

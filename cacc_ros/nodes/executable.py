@@ -43,10 +43,17 @@ def _run(name: str, stop: threading.Event) -> None:
     patience = iter(range(20))  # about 2 s, in case simulated time stands still
     with closing(spin([node])) as spinning:
         for _ in spinning:
-            finished = node.report().finished
-            if finished or (stop.is_set() and (node.wind_down() or next(patience, None) is None)):
+            report = node.report()
+            finished = report.finished
+            if (
+                finished
+                or report.failure
+                or (stop.is_set() and (node.wind_down() or next(patience, None) is None))
+            ):
                 break
     if isinstance(node, WorldNode):
         node.get_logger().info(f"{'finished' if finished else 'stopped'}: {node.outcome()}")
     node.destroy_node()
     rclpy.shutdown()
+    if report.failure:
+        raise report.failure

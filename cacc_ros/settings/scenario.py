@@ -46,6 +46,10 @@ class Scenario:
     # Single cars' own values: (car, key, value), from keys such as cars.3.vehicle.lag.
     cars: tuple[tuple[int, str, Any], ...] = ()
 
+    def __hash__(self) -> int:
+        # Every car looks its design up by this, and hashing all settings would be slow.
+        return hash((self.vehicle.lag, self.controller.headway, self.link.loss))
+
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with these dotted keys checked and set."""
         own = {(car, key): value for car, key, value in self.cars}

@@ -5,7 +5,7 @@ from typing import Final
 
 from cacc_ros.control.signals import NEVER, Beacon
 from cacc_ros.errors import InputError
-from cacc_ros.native import i64, mypyc_attr, vec
+from cacc_ros.native import i64, vec
 from cacc_ros.settings import sections
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.timing import Periods
@@ -96,31 +96,32 @@ class Link:
         return max(1, math.floor(delay / self._dt + 0.5))
 
 
-@mypyc_attr(acyclic=True, free_list_len=1)
-class _Packet:
-    def __init__(self, beacon: Beacon, arrival: i64) -> None:
-        self.beacon: Final = beacon
-        self.arrival = arrival
-
-
 class InFlight:
     """The beacons on their way to one car. Those of one step arrive in the order of sending."""
 
     def __init__(self) -> None:
         self.next_arrival: i64 = NEVER
-        self._packets: Final[list[_Packet]] = []  # the next to arrive is last
+        self._next: Beacon | None = None
+        self._later: Final[list[tuple[int, Beacon]]] = []  # the last to arrive is first
 
     def add(self, beacon: Beacon, arrival: i64) -> None:
         """It will arrive in that step."""
+        if self._next is None or arrival < self.next_arrival:
+            if self._next is not None:
+                self._later.append((self.next_arrival, self._next))
+            self.next_arrival, self._next = arrival, beacon
+            return
         place = 0
-        while place < len(self._packets) and self._packets[place].arrival > arrival:
+        while place < len(self._later) and self._later[place][0] > arrival:
             place += 1
-        self._packets.insert(place, _Packet(beacon, arrival))
-        self.next_arrival = self._packets[-1].arrival
+        self._later.insert(place, (arrival, beacon))
 
     def take(self) -> Beacon:
         """The next to arrive."""
-        beacon, self.next_arrival = self._packets.pop().beacon, NEVER
-        if self._packets:
-            self.next_arrival = self._packets[-1].arrival
+        beacon = self._next
+        assert beacon is not None
+        if self._later:
+            self.next_arrival, self._next = self._later.pop()
+        else:
+            self.next_arrival, self._next = NEVER, None
         return beacon

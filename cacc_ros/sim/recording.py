@@ -40,7 +40,7 @@ class Recording(Watcher):
         self._taken += 1
 
     def trajectories(self, dt: float) -> Trajectories:
-        """Once every step has been taken."""
-        curves = np.array(self._values).reshape(-1, self._cars, self._steps).transpose(0, 2, 1)
+        """Once every step has been taken. The arrays may be read-only."""
+        curves = np.asarray(self._values).reshape(-1, self._cars, self._steps).transpose(0, 2, 1)
         times = np.arange(self._first, self._first + self._steps) * dt
         return Trajectories(times, np.arange(self._cars), *curves)

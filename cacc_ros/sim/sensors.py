@@ -58,12 +58,12 @@ class Sensors:
             felt = math.nan if self._no_imu.cover(clock.time) else felt
 
         if self.delay:
-            line, at = self._waiting, self._oldest
-            gap, line[at] = line[at], gap
-            rate, line[at + 1] = line[at + 1], rate
-            speed, line[at + 2] = line[at + 2], speed
-            felt, line[at + 3] = line[at + 3], felt
-            self._oldest = at + 4 if at + 4 < len(line) else i64(0)
+            at = self._oldest
+            gap, self._waiting[at] = self._waiting[at], gap
+            rate, self._waiting[at + 1] = self._waiting[at + 1], rate
+            speed, self._waiting[at + 2] = self._waiting[at + 2], speed
+            felt, self._waiting[at + 3] = self._waiting[at + 3], felt
+            self._oldest = at + 4 if at + 4 < 4 * self.delay else i64(0)
         self.samples.gap, self.samples.range_rate = gap, rate
         self.samples.speed, self.samples.acceleration = speed, felt
         return clock.step >= self.delay

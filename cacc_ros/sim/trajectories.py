@@ -57,7 +57,9 @@ class Recorder:
         due = slice(-self._seen % self._stride, None, self._stride)
         kept = slice(self._kept, self._kept + len(stretch.time[due]))
         self._times[kept] = stretch.time[due]
-        self._curves[:, kept] = [it[due, self._cars] for it in stretch[2:]]
+        cars = self._cars if len(self._cars) < len(stretch.vehicle) else slice(None)
+        for curve, values in zip(self._curves, stretch[2:], strict=True):
+            curve[kept] = values[due, cars]
         self._seen, self._kept = self._seen + len(stretch.time), kept.stop
 
     def trajectories(self) -> Trajectories:

@@ -91,7 +91,7 @@ def summarise(totals: Totals, complete: bool = True) -> Summary:
         min_gaps=[_smallest(it) for it in gaps],
         complete=complete,
         peak_ratios=_ratios(peaks),
-        head_to_tail_gain=_median_ratio(norms[-1], norms[0]),
+        head_to_tail_gain=_median_ratios(norms[-1:], norms[:1])[0],
         min_time_to_collision=0.0 if collisions else 1 / closing if closing else None,
         max_jerk=float(np.median(totals.max_jerk[1:].max(axis=0))),
         caveats=caveats(totals, complete),
@@ -113,9 +113,15 @@ def _stable_fraction(norms: Array) -> float:
 
 
 def _ratios(norms: Array) -> list[float | None]:
-    return [_median_ratio(*pair) for pair in zip(norms[1:], norms[:-1], strict=True)]
+    return _median_ratios(norms[1:], norms[:-1])
 
 
-def _median_ratio(own: Array, ahead: Array) -> float | None:
+def _median_ratios(own: Array, ahead: Array) -> list[float | None]:
+    """For each car, over the runs in which the one ahead moved."""
     moved = ahead > 0
-    return float(np.median(own[moved] / ahead[moved])) if moved.any() else None
+    ratios = np.sort(np.divide(own, ahead, out=np.full_like(own, np.inf), where=moved))
+    counts = moved.sum(axis=1).tolist()
+    return [
+        float(row[(count - 1) // 2] + row[count // 2]) / 2 if count else None
+        for row, count in zip(ratios, counts, strict=True)
+    ]

@@ -50,6 +50,8 @@ class UnknownInputObserver(Observer):
         self._rested = False
 
     def error_state(self, spacing: Spacing) -> ErrorState:
+        if spacing.headway == self._headway and not spacing.rate:
+            return self.state
         return spacing.widened(self.state, self._headway, self._speed, self._acceleration)
 
     def receive(self, beacon: Beacon, age: i64) -> None:

@@ -65,17 +65,20 @@ class Lifted(Controller):
 
     def command(self, spacing: Spacing, inbox: Inbox) -> float:
         self._schedule.follow(spacing.headway)
-        F, delay = self._schedule.gains, self._delay
-        # As in the paper, the estimate and nu are taken for current, though both are delayed.
-        x = self._observer.error_state(spacing)
-        own, ahead = self._own.effect(delay, 0), self._ahead.effect(delay, 0)
-        assert len(F) > 9
-        feedback = F[0] * x[0] + F[1] * x[1] + F[2] * x[2]
-        feedback += F[3] * own[0] + F[4] * own[1] + F[5] * own[2]
-        feedback += F[6] * ahead[0] + F[7] * ahead[1] + F[8] * ahead[2]
+        feedback = self._feedback(self._schedule.gains, spacing)
         self._heard.push(inbox.nu)
         self._observer.advance()
-        return self.combine(feedback, inbox.nu, F)
+        return self.combine(feedback, inbox.nu, self._schedule.gains)
+
+    def _feedback(self, F: vec[float], spacing: Spacing) -> float:
+        # As in the paper, the estimate and nu are taken for current, though both are delayed.
+        x = self._observer.error_state(spacing)
+        own, ahead = self._own.effect(self._delay, 0), self._ahead.effect(self._delay, 0)
+        assert len(F) > 8  # which spares a check of each index
+        on_x = F[0] * x[0] + F[1] * x[1] + F[2] * x[2]
+        on_own = F[3] * own[0] + F[4] * own[1] + F[5] * own[2]
+        on_ahead = F[6] * ahead[0] + F[7] * ahead[1] + F[8] * ahead[2]
+        return on_x + on_own + on_ahead
 
     @abstractmethod
     def combine(self, feedback: float, nu: float, gains: vec[float]) -> float:

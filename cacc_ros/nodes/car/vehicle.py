@@ -22,6 +22,7 @@ from cacc_ros.nodes.beacons import write_beacon
 from cacc_ros.nodes.car.inputs import Inputs
 from cacc_ros.nodes.car.status import StatusTopics
 from cacc_ros.nodes.running.graph import VehicleOptions
+from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import updated
 from cacc_ros.sim.experiment import OwnLaws, new_follower
 from cacc_ros.sim.lanes import Lanes
@@ -74,6 +75,11 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             # Mid-step, which gives a simulated plant and relay time to deliver.
             self.step_clock.every_step(self._on_timer, phase=0.5)
         self.answer_roll_call()
+
+    def report(self) -> Report:
+        report = super().report()
+        report.failure = self._failure if self.options.roll_call else None
+        return report
 
     def wind_down(self) -> bool:
         self._orders_to_stop.add("shutting down")
@@ -180,11 +186,9 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         return driver
 
     def _on_failure(self, failure: LawError | None) -> None:
-        """A simulation ends. A live car stops, until it is disengaged and engaged anew."""
+        """The car stops, until it is disengaged and engaged anew. A simulation ends."""
         self._failure = failure
-        if failure and self.options.roll_call:
-            raise failure
-        if failure:
+        if failure and not self.options.roll_call:
             self.get_logger().error(f"{failure}. The car stops.")
 
     def _hand_over_beacons(self, follower: Follower, step: int) -> None:

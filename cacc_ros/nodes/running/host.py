@@ -16,7 +16,7 @@ import rclpy
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
-from cacc_ros.errors import LawError, RunError
+from cacc_ros.errors import RunError
 from cacc_ros.nodes.base import PlatoonNode
 from cacc_ros.nodes.running.graph import NodeSpec
 from cacc_ros.nodes.running.spinning import NODES, spin
@@ -27,7 +27,7 @@ class _Stuck(BaseException):
 
 
 def serve(runner: Connection) -> None:
-    """Run the nodes that `runner` asks for. A node's failure is sent to it as an exception."""
+    """Run the nodes that `runner` asks for. A node's failure is sent to it as a `RunError`."""
     signal.signal(signal.SIGUSR1, _raise_stuck)
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     specs: list[NodeSpec] = runner.recv()
@@ -51,7 +51,7 @@ def serve(runner: Connection) -> None:
         fate = "hangs" if isinstance(error, _Stuck) else f"died of {type(error).__name__}: {error}"
         with suppress(ConnectionError):
             runner.send([node.report() for node in nodes])
-            runner.send(error if isinstance(error, LawError) else RunError(f"{culprit} {fate}"))
+            runner.send(RunError(f"{culprit} {fate}"))
     # An orderly end frees the shared memory of DDS.
     for node in nodes:
         node.destroy_node()

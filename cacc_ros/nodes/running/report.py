@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cacc_ros.errors import LawError
 from cacc_ros.sim.trajectories import Trajectories
 
 
@@ -13,6 +14,7 @@ class Report:
     waiting_for: list[str]
     stretch: Trajectories | None = None
     finished: bool = False
+    failure: LawError | None = None  # which ends a simulation
     # Totals since the start.
     late_commands: int = 0
     sent: int = 0

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Pipe, wait
 
-from cacc_ros.errors import LawError, RunError
+from cacc_ros.errors import RunError
 from cacc_ros.nodes.running.environment import PrivateNetwork
 from cacc_ros.nodes.running.graph import NodeSpec
 from cacc_ros.nodes.running.report import Report
@@ -33,12 +33,13 @@ class _Process:
         shown = names if len(names) <= 4 else [*names[:3], "...", names[-1]]
         self.name = names[0] if len(names) == 1 else f"the process of {', '.join(shown)}"
         self.silence = -_START
+        folders = filter(None, [*map(os.path.abspath, sys.path), os.environ.get("PYTHONPATH")])
         self.connection, theirs = Pipe()
         with theirs:
             self.child = subprocess.Popen(
                 [sys.executable, "-c", _HOST, str(theirs.fileno()), *shown],
                 pass_fds=[theirs.fileno()],
-                env=network.environment() | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                env=network.environment() | {"PYTHONPATH": os.pathsep.join(folders)},
                 stdin=subprocess.DEVNULL,
                 stdout=sys.__stderr__,
                 start_new_session=True,  # Ctrl-C is for the runner, which ends things in order
@@ -147,7 +148,7 @@ class Runner:
             if self._ending:
                 return
             raise RunError(process.fate()) from None
-        if isinstance(message, LawError | RunError):
+        if isinstance(message, RunError):
             raise message
         process.silence = 0 if message else -_START
         for report in message:
@@ -155,6 +156,9 @@ class Runner:
             if report.stretch:
                 self._stall, self._moved = 0, True
                 self._watch(report.stretch)
+        for report in message:
+            if report.failure:
+                raise report.failure
 
     def _check_for_hangs(self) -> None:
         for process in self._listening:

@@ -109,7 +109,8 @@ class PlantNode(WorldNode[WorldOptions]):
                 car.command, self._deadlines[number] = -stopping_deceleration(scenario), math.inf
         recording = Recording(len(cars), now, 1)
         recording.watch(cars)
-        self.add_frame(recording.trajectories(self.scenario.dt), self._origin + now)
+        frame = recording.trajectories(self.scenario.dt)
+        self.add_frame(frame._replace(command=frame.command.copy()), self._origin + now)
         self._plant.advance()
 
     def _backdate(self, number: int, steps: int) -> None:
