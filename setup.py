@@ -12,7 +12,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from xml.etree import ElementTree
 
-from setuptools import Extension, find_packages, setup
+from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
@@ -23,13 +23,12 @@ WITH_ROS = sys.platform == "linux" and platform.machine() == "x86_64" and sys.ve
 CORE = """
     adapters/actuation analysis/runs/tally analysis/stability/player settings/timing
     control/controller control/driver control/follower control/history control/law control/leader
-    control/signals control/spacing control/design/schedule control/safety/*
-    control/estimation/[!a]*
-    control/laws/acc control/laws/dcacc control/laws/hold control/laws/lifted control/laws/ploeg
-    control/laws/predictive control/laws/switching
-    sim/car sim/clock sim/lanes sim/link sim/motion sim/plant sim/platoon sim/recording sim/sensors
-    sim/speed_input
+    control/signals control/spacing control/design/schedule
+    control/estimation/* control/laws/* control/safety/*
+    sim/clock sim/lanes sim/plant sim/platoon sim/recording sim/cars/* sim/radio/*
 """
+# Among those, what only a node calls, or is pickled, or looks into a user's law.
+PLAIN = {"__init__", "alignment", "own", "trace"}
 # The core is many small methods, and gains most from inlining them and unrolling their loops.
 TUNING = [
     *("-include", str(ROOT / "cmake/cold_paths.h"), "-Wno-error"),
@@ -47,11 +46,10 @@ def core_extensions(work: Path) -> list[Extension]:
     from mypyc.build import mypycify
 
     found = (it for name in CORE.split() for it in sorted(Path("cacc_ros").glob(f"{name}.py")))
-    paths = [str(it) for it in found if it.stem != "__init__"]
-    # CI checks the types. Here, other versions of the libraries must not stop an install.
-    options = ["--config-file=", "--follow-imports=silent", "--no-site-packages"]
-    options.append("--ignore-missing-imports")
-    options.append(f"--cache-dir={work / 'mypy'}")
+    paths = [str(it) for it in found if it.stem not in PLAIN]
+    # The libraries' types are left out: they take a minute to read, and change between versions.
+    options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
+    options += ["--no-site-packages", f"--cache-dir={work / 'mypy'}"]
     folder = os.path.relpath(work / "core")
     library, *modules = mypycify(
         [*options, *paths],
@@ -78,10 +76,11 @@ class Build(build_ext):
             self._build_for_ros(work)
 
     def _build_core(self, work: Path) -> None:
-        self.extensions = core_extensions(work)
-        self.check_extensions_list(self.extensions)
+        core = build_ext(Distribution({"ext_modules": core_extensions(work)}))
+        core.build_lib, core.build_temp, core.parallel = self.build_lib, str(work), True
+        core.ensure_finalized()
         try:
-            super().run()
+            core.run()
         except (CCompilerError, ExecError, PlatformError) as error:
             print(f"The core stays uncompiled: {error}", file=sys.stderr)
             self._remove_core()

@@ -51,7 +51,7 @@ class Follower(Driver):
         )
         self.failure: LawError | None = None
         self._own, self._controller = own, _controller(scenario, self.applied, own)
-        self.reads_past_commands = self._controller.reads_past_commands()
+        self.reads_past_commands = self._controller.observer.reads_beacons
         self._fallback_headway, self._demanded = settings.fallback_headway, 0.0
         self._lowest, self._highest = -vehicle.max_decel, vehicle.max_accel
 
@@ -61,14 +61,14 @@ class Follower(Driver):
 
     def receive(self, beacon: Beacon) -> None:
         """Take a beacon, which need not be sound."""
-        if self.inbox.accept(beacon):
-            self._controller.receive(beacon, self.inbox.age_on_arrival())
+        if self.inbox.accept(beacon) and self._controller.observer.reads_beacons:
+            self._controller.observer.receive(beacon, self.inbox.age_on_arrival())
 
     def observe(self, samples: Measurement, age: i64) -> None:
         super().observe(samples, age)
         if self.supervisor.senses.new_car:
-            self._controller.meet()
-        self._controller.observe(self.supervisor.senses.samples, age)
+            self._controller.observer.meet()
+        self._controller.observer.observe(self.supervisor.senses.samples, age)
 
     def step(self) -> float:
         self.inbox.advance()
@@ -84,12 +84,13 @@ class Follower(Driver):
         except LawError as failure:
             self.failure, self.supervisor.law_failed = failure, True
             return math.nan
+        self._controller.observer.advance()
         if not finite(self._demanded):
             self._renew_controller()
         return self._demanded
 
     def _forecast(self) -> tuple[float, float]:
-        target = self._controller.forecast()
+        target = self._controller.forecast
         if not known(target):
             return 0.0, 0.0
         obeyed = abs(self.applied.ago(0) - self._demanded) < _OVERRULED

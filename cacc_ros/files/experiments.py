@@ -14,7 +14,7 @@ from cacc_ros.settings.defaults import MAX_RUNS
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.sections import Leader
 from cacc_ros.sim.experiment import Experiment, OwnLaws
-from cacc_ros.sim.link import check_link
+from cacc_ros.sim.radio.link import check_link
 
 _MAX_CARS = 50_000_000
 _MAX_DURATION = declarations(Scenario)["duration"].within[1]

@@ -9,7 +9,7 @@ from cacc_ros.control.profile import Profile
 from cacc_ros.errors import Remark
 from cacc_ros.native import COMPILED
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.sim.radio_trace import RadioTrace
+from cacc_ros.sim.radio.trace import RadioTrace
 
 # By their `controller.type`.
 OwnLaws = Mapping[str, LawSource]

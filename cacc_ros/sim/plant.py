@@ -4,7 +4,7 @@ from typing import Final
 
 from cacc_ros.native import vec
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.sim.car import Car
+from cacc_ros.sim.cars.car import Car
 from cacc_ros.sim.clock import Clock
 from cacc_ros.sim.lanes import Lanes
 

@@ -8,13 +8,14 @@ from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
 from cacc_ros.control.signals import Beacon
 from cacc_ros.native import COMPILED, i64, vec
-from cacc_ros.sim.car import Car
+from cacc_ros.sim.cars.car import Car
+from cacc_ros.sim.cars.sensors import Sensors
 from cacc_ros.sim.clock import Clock
 from cacc_ros.sim.experiment import Experiment
-from cacc_ros.sim.link import InFlight, Link, falsified
 from cacc_ros.sim.plant import Plant
+from cacc_ros.sim.radio.in_flight import InFlight
+from cacc_ros.sim.radio.link import Link, falsified
 from cacc_ros.sim.recording import Recording, Watcher
-from cacc_ros.sim.sensors import Sensors
 from cacc_ros.sim.trajectories import Trajectories
 
 # Steps of all cars in one stretch, between which progress is shown and Ctrl-C is heard.

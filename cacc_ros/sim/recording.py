@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 
 from cacc_ros.native import i64, vec
-from cacc_ros.sim.car import Car
+from cacc_ros.sim.cars.car import Car
 from cacc_ros.sim.trajectories import QUANTITIES, Trajectories
 
 

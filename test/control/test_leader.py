@@ -5,7 +5,7 @@ from cacc_ros.control.leader import Leader
 from cacc_ros.control.profile import built_in_profile
 from cacc_ros.control.signals import Measurement
 from cacc_ros.errors import InputError
-from cacc_ros.sim.car import Car
+from cacc_ros.sim.cars.car import Car
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from cacc_ros.errors import InputError
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.logs.radio_trace import read_radio_trace
 from cacc_ros.settings.sections import Link
-from cacc_ros.sim.link import Link as RadioLink
+from cacc_ros.sim.radio.link import Link as RadioLink
 
 
 def arrivals(changes, beacons=2000, links=50):

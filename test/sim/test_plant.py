@@ -3,7 +3,7 @@ import pytest
 from helpers import paper, side_by_side, step, trajectories
 from scipy.integrate import solve_ivp
 
-from cacc_ros.sim.motion import Lag
+from cacc_ros.sim.cars.motion import Lag
 from cacc_ros.sim.plant import Plant
 from cacc_ros.sim.trajectories import joined
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from helpers import paper, step, trajectories
 
+from cacc_ros.sim.cars.sensors import Sensors
 from cacc_ros.sim.plant import Plant
-from cacc_ros.sim.sensors import Sensors
 
 
 def sample(sensors, plant, car):

@@ -7,7 +7,7 @@ import numpy as np
 
 from cacc_ros.analysis.runs.totals import Totals
 from cacc_ros.native import floats, i64, vec
-from cacc_ros.sim.car import Car
+from cacc_ros.sim.cars.car import Car
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.lanes import Lanes
 from cacc_ros.sim.recording import Watcher

@@ -17,7 +17,8 @@ from cacc_ros.settings.scenario import Scenario
 class Estimator(Observer):
     """It runs at the time of the samples. Positions count from the follower's bumper then."""
 
-    def __init__(self, scenario: Scenario, applied: History) -> None:
+    def __init__(self, scenario: Scenario, applied: History, reads_beacons: bool = True) -> None:
+        super().__init__(reads_beacons)
         self.own: Final = OwnFilter(scenario)
         self._ahead: Final = AheadFilter(scenario)
         self._applied: Final = applied

@@ -9,7 +9,7 @@ from cacc_ros.arrays import Array
 from cacc_ros.control.design.nominal import nominal_design, observer_design
 from cacc_ros.control.estimation.observer import Observer
 from cacc_ros.control.history import History
-from cacc_ros.control.signals import Beacon, Measurement, known
+from cacc_ros.control.signals import Measurement, known
 from cacc_ros.control.spacing import ErrorState, Spacing
 from cacc_ros.native import i64
 from cacc_ros.settings.scenario import Scenario
@@ -29,6 +29,7 @@ class UnknownInputObserver(Observer):
     """
 
     def __init__(self, scenario: Scenario, applied: History, heard: History) -> None:
+        super().__init__(False)
         self.state: ErrorState = 0.0, 0.0, 0.0  # at the scenario's headway
         self._applied: Final = applied
         self._heard: Final = heard
@@ -53,12 +54,6 @@ class UnknownInputObserver(Observer):
         if spacing.headway == self._headway and not spacing.rate:
             return self.state
         return spacing.widened(self.state, self._headway, self._speed, self._acceleration)
-
-    def receive(self, beacon: Beacon, age: i64) -> None:
-        """It has no use for beacons."""
-
-    def advance(self) -> None:
-        """It keeps no time of its own."""
 
     def meet(self) -> None:
         self._met = True

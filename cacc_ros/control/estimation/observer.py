@@ -1,4 +1,4 @@
-"""What the paper's laws need of an estimator."""
+"""What makes a follower's screened inputs into a state for its law."""
 
 from abc import abstractmethod
 
@@ -8,24 +8,25 @@ from cacc_ros.native import i64
 
 
 class Observer:
-    """The first three methods are as for a `Controller`."""
+    """In each step it receives, observes, is read, and advances."""
 
-    @abstractmethod
+    def __init__(self, reads_beacons: bool) -> None:
+        self.reads_beacons = reads_beacons
+
     def receive(self, beacon: Beacon, age: i64) -> None:
-        """Take a beacon."""
+        """If it `reads_beacons`, take one that is newer than any before, and `age` steps old."""
 
     @abstractmethod
     def meet(self) -> None:
-        """Forget the predecessor."""
+        """The next radar sample is of another predecessor."""
 
     @abstractmethod
     def observe(self, samples: Measurement, age: i64) -> None:
-        """Step to the instant of these samples."""
+        """Take the samples of `age` steps ago. Every instant is given once, in order."""
 
     @abstractmethod
     def error_state(self, spacing: Spacing) -> ErrorState:
-        """The paper's x, at that instant."""
+        """The paper's x, at the instant of the last samples."""
 
-    @abstractmethod
     def advance(self) -> None:
         """Go on to the next control step."""

@@ -12,11 +12,9 @@ from cacc_ros.control.design.nominal import nominal_design
 from cacc_ros.control.design.schedule import GainSchedule
 from cacc_ros.control.estimation.estimator import Estimator
 from cacc_ros.control.estimation.input_observer import UnknownInputObserver
-from cacc_ros.control.estimation.observer import Observer
 from cacc_ros.control.estimation.outlook import Outlook
 from cacc_ros.control.history import History
 from cacc_ros.control.safety.inbox import Inbox
-from cacc_ros.control.signals import Beacon, Measurement
 from cacc_ros.control.spacing import Spacing
 from cacc_ros.native import i64, vec
 from cacc_ros.settings.scenario import Scenario
@@ -39,40 +37,28 @@ class Lifted(Controller):
     def __init__(
         self, scenario: Scenario, applied: History, design: Callable[[Scenario], Array]
     ) -> None:
+        # The paper is silent on what a loss leaves in this history. Only holding gives its results.
+        heard, kalman = History(applied.length), scenario.controller.observer == "kalman"
+        super().__init__(
+            Estimator(scenario, applied)
+            if kalman
+            else UnknownInputObserver(scenario, applied, heard)
+        )
+        self._heard: Final = heard
+        self._own: Final = Outlook(applied, scenario.vehicle.lag, scenario.dt)
+        self._ahead: Final = Outlook(heard, scenario.vehicle.lag, scenario.dt)
         self._schedule: Final = GainSchedule(scenario, design)
         self._delay: i64 = scenario.steps(scenario.vehicle.delay)
-        # The paper is silent on what a loss leaves here. Only holding gives its results.
-        self._heard: Final = History(applied.length)
-        self._own: Final = Outlook(applied, scenario.vehicle.lag, scenario.dt)
-        self._ahead: Final = Outlook(self._heard, scenario.vehicle.lag, scenario.dt)
-        self._observer: Final[Observer] = (
-            Estimator(scenario, applied)
-            if scenario.controller.observer == "kalman"
-            else UnknownInputObserver(scenario, applied, self._heard)
-        )
-
-    def receive(self, beacon: Beacon, age: i64) -> None:
-        self._observer.receive(beacon, age)
-
-    def reads_past_commands(self) -> bool:
-        return isinstance(self._observer, Estimator)
-
-    def meet(self) -> None:
-        self._observer.meet()
-
-    def observe(self, samples: Measurement, age: i64) -> None:
-        self._observer.observe(samples, age)
 
     def command(self, spacing: Spacing, inbox: Inbox) -> float:
         self._schedule.follow(spacing.headway)
         feedback = self._feedback(self._schedule.gains, spacing)
         self._heard.push(inbox.nu)
-        self._observer.advance()
-        return self.combine(feedback, inbox.nu, self._schedule.gains)
+        return self.combine(feedback, inbox, self._schedule.gains)
 
     def _feedback(self, F: vec[float], spacing: Spacing) -> float:
         # As in the paper, the estimate and nu are taken for current, though both are delayed.
-        x = self._observer.error_state(spacing)
+        x = self.observer.error_state(spacing)
         own, ahead = self._own.effect(self._delay, 0), self._ahead.effect(self._delay, 0)
         assert len(F) > 8  # which spares a check of each index
         on_x = F[0] * x[0] + F[1] * x[1] + F[2] * x[2]
@@ -81,5 +67,5 @@ class Lifted(Controller):
         return on_x + on_own + on_ahead
 
     @abstractmethod
-    def combine(self, feedback: float, nu: float, gains: vec[float]) -> float:
-        """The command, from F times the lifted state and the predecessor's last command."""
+    def combine(self, feedback: float, inbox: Inbox, gains: vec[float]) -> float:
+        """The command, from F times the lifted state and what the predecessor has said."""

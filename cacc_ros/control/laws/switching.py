@@ -6,8 +6,8 @@ from cacc_ros.arrays import Array
 from cacc_ros.control.design.nominal import nominal_design, switching_design
 from cacc_ros.control.history import History
 from cacc_ros.control.laws.lifted import Lifted, lifted_gains
-from cacc_ros.control.signals import Beacon
-from cacc_ros.native import i64, vec
+from cacc_ros.control.safety.inbox import Inbox
+from cacc_ros.native import vec
 from cacc_ros.settings.scenario import Scenario
 
 
@@ -16,16 +16,10 @@ class Switching(Lifted):
 
     def __init__(self, scenario: Scenario, applied: History) -> None:
         super().__init__(scenario, applied, _design)
-        self._arrived = False
 
-    def receive(self, beacon: Beacon, age: i64) -> None:
-        super().receive(beacon, age)
-        self._arrived = True
-
-    def combine(self, feedback: float, nu: float, gains: vec[float]) -> float:
+    def combine(self, feedback: float, inbox: Inbox, gains: vec[float]) -> float:
         without_beacon, with_beacon, L = gains[-3], gains[-2], gains[-1]
-        arrived, self._arrived = self._arrived, False
-        return with_beacon * feedback + L * nu if arrived else without_beacon * feedback
+        return with_beacon * feedback + L * inbox.nu if inbox.arrived else without_beacon * feedback
 
 
 def _design(scenario: Scenario) -> Array:

@@ -27,6 +27,7 @@ class Inbox:
         controller, vehicle = scenario.controller, scenario.vehicle
         self.nu = 0.0  # the predecessor's newest command
         self.quiet = False  # the link has timed out, and has not recovered yet
+        self.arrived = self._arriving = False  # whether a beacon passed in this step
         self.accepted: i64 = 0
         self.dropped: Counter[str] = Counter()
         timeout = max(controller.link_timeout, 3 / scenario.link.rate)
@@ -84,7 +85,7 @@ class Inbox:
             return self._drop("late" if advance > 0 else "reordered" if advance else "repeated")
 
         self._sequence, self._stamp, self._due = beacon.sequence, beacon.stamp, due
-        self._heard, self._stray_transit = True, math.inf
+        self._heard, self._arriving, self._stray_transit = True, True, math.inf
         self.nu = beacon.commands[-1]
         self.accepted += 1
         return True
@@ -95,6 +96,7 @@ class Inbox:
             self._quiet_until = self._step + _RECOVERY * self._timeout
             self.nu *= self._fading
         self.quiet = self._quiet_until > self._step
+        self.arrived, self._arriving = self._arriving, False
         self._step += 1
 
     def _is_in_range(self, beacon: Beacon) -> bool:

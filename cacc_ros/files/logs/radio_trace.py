@@ -9,7 +9,7 @@ from cacc_ros.files.tables.table import Reading, Table, read_table
 from cacc_ros.files.tables.times import Times, read_times, without_footer
 from cacc_ros.files.tables.units import TIME
 from cacc_ros.settings.sections import Link
-from cacc_ros.sim.radio_trace import RadioTrace
+from cacc_ros.sim.radio.trace import RadioTrace
 
 _MAX_PACKETS = 10_000_000
 _MAX_DELAY = 600  # s

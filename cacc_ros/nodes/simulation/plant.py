@@ -13,9 +13,9 @@ from cacc_ros.nodes.running.graph import WorldOptions, namespace, platoon_graph
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.nodes.simulation.sensor_topics import SensorTopics
 from cacc_ros.nodes.simulation.world import WorldNode
+from cacc_ros.sim.cars.sensors import Sensors
 from cacc_ros.sim.plant import Plant
 from cacc_ros.sim.recording import Recording
-from cacc_ros.sim.sensors import Sensors
 
 
 class PlantNode(WorldNode[WorldOptions]):

@@ -16,7 +16,7 @@ from cacc_ros.nodes.running.graph import SimulationOptions, namespace
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import updated
 from cacc_ros.sim.lanes import Lanes
-from cacc_ros.sim.link import Link, check_link, falsified
+from cacc_ros.sim.radio.link import Link, check_link, falsified
 
 
 class RelayNode(PlatoonNode[SimulationOptions]):

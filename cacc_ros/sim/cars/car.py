@@ -9,8 +9,8 @@ from cacc_ros.control.signals import clip
 from cacc_ros.native import i64
 from cacc_ros.settings.hardware import SPEED_OUTPUTS
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.sim.motion import Lag
-from cacc_ros.sim.speed_input import SpeedInput
+from cacc_ros.sim.cars.motion import Lag
+from cacc_ros.sim.cars.speed_input import SpeedInput
 
 
 class Car:

@@ -4,7 +4,7 @@ import math
 
 from cacc_ros.adapters.actuation import SpeedSetpoint
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.sim.motion import Lag, Move
+from cacc_ros.sim.cars.motion import Lag, Move
 
 
 class SpeedInput:

@@ -8,7 +8,7 @@ from cacc_ros.control.signals import Measurement
 from cacc_ros.native import i64, vec
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.timing import Periods
-from cacc_ros.sim.car import Car
+from cacc_ros.sim.cars.car import Car
 from cacc_ros.sim.clock import Clock
 from cacc_ros.sim.streams import Purpose, normal
 

@@ -1,0 +1,1 @@
+"""One simulated car: how it moves, and what its sensors read."""

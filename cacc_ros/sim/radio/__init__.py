@@ -1,0 +1,1 @@
+"""What becomes of beacons between two cars."""
