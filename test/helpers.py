@@ -13,7 +13,7 @@ from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.native import vec
 from cacc_ros.sim.platoon import Platoon
-from cacc_ros.sim.recording import Recording
+from cacc_ros.sim.recording import snapshot
 from cacc_ros.sim.trajectories import joined
 
 ROOT = Path(__file__).parents[1]
@@ -77,10 +77,9 @@ def step(plant, commands):
     """Take one step with these commands. Returns the step that was left."""
     for car, command in zip(plant.cars, commands, strict=True):
         car.command = float(command)
-    recording = Recording(len(plant.cars), 0, 1)
-    recording.watch(plant.cars)
+    frame = snapshot(plant)
     plant.advance()
-    return recording.trajectories(0.01)
+    return frame
 
 
 def beacon(sequence, stamp, commands, lag=0.1, delay=0.2, target=0, settling=0, sender=2):

@@ -1,25 +1,25 @@
 """What is due in a step. It is the same for every car."""
 
-from cacc_ros.native import i64
+from cacc_ros.native import i64, mypyc_attr
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.timing import is_due
 
 
 class Clock:
-    """It starts at step 0."""
+    """How many times a step each thing happens."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.step: i64 = 0
-        self.time = 0.0
-        self.radar_due = self.odometry_due = self.imu_due = self.beacon_due = True
         sensors, rate = scenario.sensors, scenario.controller.rate
-        self._dt, self._beacons = scenario.dt, scenario.link.rate / rate
-        self._radar, self._odometry = sensors.radar_rate / rate, sensors.odom_rate / rate
-        self._imu = sensors.imu_rate / rate
+        self.dt, self.beacons = scenario.dt, scenario.link.rate / rate
+        self.radar, self.odometry = sensors.radar_rate / rate, sensors.odom_rate / rate
+        self.imu = sensors.imu_rate / rate
 
-    def tick(self) -> None:
-        """Go on to the next step."""
-        step = self.step = self.step + 1
-        self.time = float(step) * self._dt
-        self.radar_due, self.odometry_due = is_due(self._radar, step), is_due(self._odometry, step)
-        self.imu_due, self.beacon_due = is_due(self._imu, step), is_due(self._beacons, step)
+
+@mypyc_attr(acyclic=True)
+class Tick:
+    """One step of a `Clock`."""
+
+    def __init__(self, clock: Clock, step: i64) -> None:
+        self.step, self.time = step, float(step) * clock.dt
+        self.radar_due, self.odometry_due = is_due(clock.radar, step), is_due(clock.odometry, step)
+        self.imu_due, self.beacon_due = is_due(clock.imu, step), is_due(clock.beacons, step)

@@ -1,4 +1,8 @@
-"""The step loop: one run of a platoon, without middleware."""
+"""The step loop: one run of a platoon, without middleware.
+
+No car depends on those behind it. So each takes many steps in a row, after the cars ahead have,
+and stays in the processor's cache meanwhile.
+"""
 
 from collections.abc import Iterator
 from typing import Final
@@ -10,7 +14,7 @@ from cacc_ros.control.signals import Beacon
 from cacc_ros.native import COMPILED, i64, vec
 from cacc_ros.sim.cars.car import Car
 from cacc_ros.sim.cars.sensors import Sensors
-from cacc_ros.sim.clock import Clock
+from cacc_ros.sim.clock import Tick
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.plant import Plant
 from cacc_ros.sim.radio.in_flight import InFlight
@@ -20,25 +24,31 @@ from cacc_ros.sim.trajectories import Trajectories
 
 # Steps of all cars in one stretch, between which progress is shown and Ctrl-C is heard.
 _STRETCH: Final = 16_000 if COMPILED else 2000
+_SHORTEST: Final = 128 if COMPILED else 8
 
 
 class _Member:
-    """A car, with its sensors and its driver."""
+    """A car, with its sensors and its driver, and the followers that listen to it."""
 
     def __init__(self, car: Car, driver: Driver, run: int) -> None:
+        scenario = driver.scenario
         self.car: Final = car
         self.driver: Final = driver
-        self._sensors: Final = Sensors(driver.scenario, run, driver.index)
-        self._beacon_gain = driver.scenario.faults.beacon_gain
+        self.listeners = vec[_Following]()
+        self._sensors: Final = Sensors(scenario, run, driver.index)
+        self._beacon_gain = scenario.faults.beacon_gain
         # Its commands whose effect the radar behind has not shown yet.
-        self._unseen: i64 = (
-            self._sensors.delay + driver.scenario.steps(driver.scenario.vehicle.delay) + 3
-        )
+        self._unseen: i64 = self._sensors.delay + scenario.steps(scenario.vehicle.delay) + 3
 
-    def drive(self, clock: Clock) -> None:
-        if self._sensors.sample(self.car, clock):
-            self.driver.observe(self._sensors.samples, self._sensors.delay)
-        self.car.command = self.driver.step()
+    def drive(self, ticks: vec[Tick], ahead: Car, watchers: vec[Watcher]) -> None:
+        for tick in ticks:
+            self._command(tick)
+            if tick.beacon_due:
+                for listener in self.listeners:
+                    listener.listen(self, tick)
+            for watcher in watchers:
+                watcher.watch(self.driver.index, self.car)
+            self.car.advance(ahead)
 
     def beacon(self, step: i64, with_past: bool) -> Beacon:
         """Commands that would not be read are left out, which saves a tenth of the time."""
@@ -46,32 +56,41 @@ class _Member:
             return falsified(self.driver.beacon(step), self._beacon_gain)
         return self.driver.beacon(step, self._unseen if with_past else i64(1))
 
+    def _command(self, tick: Tick) -> None:
+        if self._sensors.sample(self.car, tick):
+            self.driver.observe(self._sensors.samples, self._sensors.delay)
+        self.car.command = self.driver.step()
+
 
 class _Following(_Member):
     """One that follows, with its link."""
 
-    def __init__(self, car: Car, follower: Follower, run: int, link: Link, ahead: _Member) -> None:
+    def __init__(self, car: Car, follower: Follower, run: int, link: Link) -> None:
         super().__init__(car, follower, run)
         self.follower: Final = follower
         self.link: Final = link
-        self.sender, self.hears = ahead, False
+        self.hears = False
         self._in_flight: Final = InFlight()
 
-    def follow(self, clock: Clock) -> None:
-        """Take a step, after the cars ahead have."""
-        while self._in_flight.next_arrival == clock.step:
-            self.follower.receive(self._in_flight.take())
-        self.drive(clock)
-        self.car.headway = self.follower.spacing.headway
-        if self.follower.supervisor.law_failed and self.follower.failure:
+    def drive(self, ticks: vec[Tick], ahead: Car, watchers: vec[Watcher]) -> None:
+        super().drive(ticks, ahead, watchers)
+        self._in_flight.tidy()
+        if self.follower.failure is not None:
             raise self.follower.failure
-        if clock.beacon_due:
-            delay, again = self.link.send(clock.time, self.hears)
-            if delay:
-                beacon = self.sender.beacon(clock.step, self.follower.reads_past_commands)
-                self._in_flight.add(beacon, clock.step + delay)
-                if again:
-                    self._in_flight.add(beacon, clock.step + again)
+
+    def listen(self, sender: _Member, tick: Tick) -> None:
+        delay, again = self.link.send(tick.time, self.hears)
+        if delay:
+            beacon = sender.beacon(tick.step, self.follower.reads_past_commands)
+            self._in_flight.add(beacon, tick.step + delay)
+            if again:
+                self._in_flight.add(beacon, tick.step + again)
+
+    def _command(self, tick: Tick) -> None:
+        while self._in_flight.next_arrival == tick.step:
+            self.follower.receive(self._in_flight.take())
+        super()._command(tick)
+        self.car.headway = self.follower.spacing.headway
 
 
 class Platoon:
@@ -91,19 +110,15 @@ class Platoon:
         numbers = range(1, scenario.followers + 1)
         self.followers: Final = followers or [experiment.follower(it) for it in numbers]
         self._plant: Final = Plant(scenario, float(experiment.profile.speed_at(0)))
-        self._dt = scenario.dt
         self._steps: i64 = experiment.steps
 
         leader = leader or Leader(scenario.car(0), experiment.profile)
         leader.index = 0
-        self._leader: Final = _Member(self._plant.cars[0], leader, run)
-        following = []
+        self._following: list[_Following] = []
         for number, follower in zip(numbers, self.followers, strict=True):
             follower.index, link = number, Link(scenario, experiment.radio_trace, run, number)
-            following.append(
-                _Following(self._plant.cars[number], follower, run, link, self._leader)
-            )
-        self._following: Final = vec[_Following](following)
+            self._following.append(_Following(self._plant.cars[number], follower, run, link))
+        self._members = [_Member(self._plant.cars[0], leader, run), *self._following]
         self._pair_up()
 
     def __iter__(self) -> Iterator[Trajectories]:
@@ -111,27 +126,24 @@ class Platoon:
 
     def stretches(self) -> Iterator[int]:
         """How many steps to take next, until the run is over."""
-        stretch = max(_STRETCH // len(self._plant.cars), 16)
-        while self._plant.clock.step < self._steps:
-            yield min(stretch, self._steps - self._plant.clock.step)
+        stretch = max(_STRETCH // len(self._plant.cars), _SHORTEST)
+        while self._plant.step < self._steps:
+            yield min(stretch, self._steps - self._plant.step)
 
     def record(self, steps: i64, *watchers: Watcher) -> Trajectories:
         """Like `advance`, and returns those steps."""
-        recording = Recording(len(self._plant.cars), self._plant.clock.step, steps)
+        recording = Recording(len(self._plant.cars), self._plant.step, steps)
         self.advance(steps, recording, *watchers)
-        return recording.trajectories(self._dt)
+        return recording.trajectories(self._plant.clock.dt)
 
     def advance(self, steps: i64, *watchers: Watcher) -> None:
         """Take so many steps."""
-        plant, clock = self._plant, self._plant.clock
-        for _ in range(steps):
-            self._leader.drive(clock)
-            for member in self._following:
-                member.follow(clock)
-            for watcher in watchers:
-                watcher.watch(plant.cars)
-            order = plant.order
-            plant.advance()
+        plant, end, watching = self._plant, self._plant.step + steps, vec[Watcher](watchers)
+        while plant.step < end:
+            ticks, order = plant.next_ticks(end - plant.step), plant.order
+            for number, member in enumerate(self._members):
+                member.drive(ticks, plant.ahead_of(number), watching)
+            plant.catch_up()
             if plant.order is not order:
                 self._pair_up()
 
@@ -142,8 +154,10 @@ class Platoon:
 
     def _pair_up(self) -> None:
         order = self._plant.order
-        for member in self._following:
-            sender = order.sender[member.driver.index]
-            member.sender = self._following[sender - 1] if sender else self._leader
-            member.hears = order.hears[member.driver.index]
-            member.follower.inbox.listen_to(sender)
+        listeners: list[list[_Following]] = [[] for _ in self._members]
+        for number, member in enumerate(self._following, 1):
+            listeners[order.sender[number]].append(member)
+            member.hears = order.hears[number]
+            member.follower.inbox.listen_to(order.sender[number])
+        for sender, its in zip(self._members, listeners, strict=True):
+            sender.listeners = vec[_Following](its)

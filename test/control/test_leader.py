@@ -34,7 +34,7 @@ def test_a_leader_that_is_not_its_model_still_reaches_the_speed():
     for _ in range(7000):
         leader.observe(Measurement(speed=car.speed), 0)
         car.command = 0.7 * leader.step() - 0.5
-        car.advance()
+        car.advance(ahead=car)
     assert car.speed == pytest.approx(17, abs=0.02)
 
 

@@ -3,11 +3,12 @@ import pytest
 from helpers import paper, step, trajectories
 
 from cacc_ros.sim.cars.sensors import Sensors
+from cacc_ros.sim.clock import Tick
 from cacc_ros.sim.plant import Plant
 
 
 def sample(sensors, plant, car):
-    if not sensors.sample(plant.cars[car], plant.clock):
+    if not sensors.sample(plant.cars[car], Tick(plant.clock, plant.step)):
         return None
     it = sensors.samples
     return it.gap, it.range_rate, it.speed, it.acceleration

@@ -21,26 +21,44 @@ _CREEPING: Final = 1e-6  # m/s
 class _CarTally:
     """A gap or an error that is NaN is passed over, as the second argument of `min` or `max` is."""
 
-    def __init__(self) -> None:
+    def __init__(self, dt: float, starts: list[int]) -> None:
+        self.steps: i64 = 0
         self.energy = self.acceleration_energy = self.jerk_energy = 0.0
         self.peak_command = self.max_jerk = self.max_error = self.max_closing = 0.0
         self.min_gap, self._sampled = math.inf, math.nan
+        self.energy_before = [0.0] * len(starts)  # these steps
+        self._starts = starts
+        self._stride: i64 = max(1, round(_SAMPLING / dt))
+        self._interval = float(self._stride) * dt
+        self._next_sample: i64 = 0
+        self._next_start: i64 = 0
 
-    def add(self, command: float, acceleration: float, gap: float, error: float) -> None:
+    def add(self, command: float, felt: float, gap: float, error: float, closing: float) -> None:
+        if self.steps == self._next_sample:
+            self._sample(felt, gap, closing)
+        if self.steps == self._next_start:
+            self._start_window()
+        self.steps += 1
         self.energy += command * command
-        self.acceleration_energy += acceleration * acceleration
+        self.acceleration_energy += felt * felt
         self.peak_command = max(self.peak_command, abs(command))
         self.max_error = max(self.max_error, abs(error))
         self.min_gap = min(self.min_gap, gap)
 
-    def sample(self, acceleration: float, gap: float, closing: float, interval: float) -> None:
-        if not math.isnan(self._sampled):
-            jerk = abs(acceleration - self._sampled) / interval
+    def _sample(self, felt: float, gap: float, closing: float) -> None:
+        if self.steps:
+            jerk = abs(felt - self._sampled) / self._interval
             self.max_jerk = max(self.max_jerk, jerk)
-            self.jerk_energy += jerk * jerk
-        self._sampled = acceleration
+            self.jerk_energy += float(self._stride) * jerk * jerk
+        self._sampled, self._next_sample = felt, self.steps + self._stride
         if closing > _CREEPING:
             self.max_closing = max(self.max_closing, closing / max(gap, 1e-9))
+
+    def _start_window(self) -> None:
+        for window, start in enumerate(self._starts):
+            if start == self.steps:
+                self.energy_before[window] = self.energy
+        self._next_start = min([it for it in self._starts if it > self.steps], default=0)
 
 
 class Tally(Watcher):
@@ -50,61 +68,36 @@ class Tally(Watcher):
     """
 
     def __init__(self, followers: int, dt: float, planned: int, reach: float) -> None:
-        self.steps: i64 = 0
-        self._cars: Final = vec[_CarTally]([_CarTally() for _ in range(followers + 1)])
-        self._stride: i64 = max(1, round(_SAMPLING / dt))
-        self._dt, self._interval = dt, float(self._stride) * dt
-        self._windows = {"last": 2.0, "reach": reach + 3, "settling": 2 * reach + 10}
-        self._starts: Final = vec[i64]([planned - round(it / dt) for it in self._windows.values()])
-        self._energy_before = np.zeros((len(self._windows), followers + 1, 1))
+        self._dt, self._windows = dt, {"last": 2.0, "reach": reach + 3, "settling": 2 * reach + 10}
+        starts = [planned - round(it / dt) for it in self._windows.values()]
+        self._cars: Final = vec[_CarTally]([_CarTally(dt, starts) for _ in range(followers + 1)])
 
-    def watch(self, cars: vec[Car]) -> None:
-        samples = self._begin_step()
-        for car, tally in zip(cars, self._cars):  # noqa: B905 (`strict` is not compiled)
-            gap = car.seen_gap()
-            tally.add(car.command, car.acceleration, gap, car.spacing_error())
-            if samples:
-                tally.sample(car.acceleration, gap, -car.range_rate, self._interval)
+    @property
+    def steps(self) -> int:
+        """So far."""
+        return self._cars[0].steps
+
+    def watch(self, number: i64, car: Car) -> None:
+        gap, error = car.seen_gap(), car.spacing_error()
+        self._cars[number].add(car.command, car.acceleration, gap, error, -car.range_rate)
 
     def add(self, stretch: Trajectories, lanes: Lanes | None = None) -> None:
         """Count the next steps of a run that was made elsewhere, in one lane or in these."""
-        speed, felt, command, gap, error = [floats(np.ravel(it)) for it in stretch[3:]]
-        for row in range(len(stretch.time)):
-            first = row * len(self._cars)
-            order = lanes.at(self.steps) if lanes else None
-            samples = self._begin_step()
-            for number, tally in enumerate(self._cars):
-                at = first + number
-                tally.add(command[at], felt[at], gap[at], error[at])
-                if samples:
-                    ahead = first + (order.ahead[number] if order else max(int(number) - 1, 0))
-                    tally.sample(felt[at], gap[at], speed[at] - speed[ahead], self._interval)
+        steps = range(self.steps, self.steps + len(stretch.time))
+        in_line = np.maximum(stretch.vehicle - 1, 0)[None]
+        ahead = np.array([lanes.at(it).ahead for it in steps]) if lanes else in_line
+        closing = stretch.speed - np.take_along_axis(stretch.speed, ahead, 1)
+        curves = stretch.command, stretch.acceleration, stretch.gap, stretch.spacing_error, closing
+        for number, tally in enumerate(self._cars):
+            command, felt, gap, error, rate = [floats(np.array(it[:, number])) for it in curves]
+            for at in range(len(command)):
+                tally.add(command[at], felt[at], gap[at], error[at], rate[at])
 
     def totals(self, sent: int = 0, delivered: int = 0) -> Totals:
         """So far, given how many beacons were `sent` and `delivered`."""
-        rows = [
-            (
-                it.energy,
-                it.acceleration_energy,
-                float(self._stride) * it.jerk_energy,
-                it.peak_command,
-                it.max_jerk,
-                it.max_error,
-                it.min_gap,
-                it.max_closing,
-            )
-            for it in self._cars
-        ]
-        arrays = self._energy_before, *np.array(rows).T[..., None]
-        return Totals(self._dt, self.steps, self._windows, sent, delivered, *arrays)
-
-    def _begin_step(self) -> bool:
-        """Returns whether to sample in it."""
-        for window, start in enumerate(self._starts):
-            if start == self.steps:
-                self._energy_before[window, :, 0] = [it.energy for it in self._cars]
-        self.steps += 1
-        return (self.steps - 1) % self._stride == 0
+        arrays = [np.array([getattr(it, name) for it in self._cars]) for name in Totals._fields[5:]]
+        columns = [it.T[..., None] for it in arrays]
+        return Totals(self._dt, self.steps, self._windows, sent, delivered, *columns)
 
 
 def tally_for(experiment: Experiment) -> Tally:

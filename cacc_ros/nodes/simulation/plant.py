@@ -14,8 +14,9 @@ from cacc_ros.nodes.running.report import Report
 from cacc_ros.nodes.simulation.sensor_topics import SensorTopics
 from cacc_ros.nodes.simulation.world import WorldNode
 from cacc_ros.sim.cars.sensors import Sensors
+from cacc_ros.sim.clock import Tick
 from cacc_ros.sim.plant import Plant
-from cacc_ros.sim.recording import Recording
+from cacc_ros.sim.recording import snapshot
 
 
 class PlantNode(WorldNode[WorldOptions]):
@@ -68,10 +69,10 @@ class PlantNode(WorldNode[WorldOptions]):
 
     def _on_timer(self) -> None:
         now = self.step_clock.now() - self._origin
-        while self._plant.clock.step < min(now, self._last_step):
+        while self._plant.step < min(now, self._last_step):
             self._advance()
             self._publish()
-        self.finished = self._plant.clock.step == self._last_step
+        self.finished = self._plant.step == self._last_step
 
     def _on_throttle(self, car: int, throttle: Throttle) -> None:
         if not self._started or self.finished:
@@ -88,14 +89,14 @@ class PlantNode(WorldNode[WorldOptions]):
 
         if self.options.lockstep and all(self._inboxes):
             # One round beyond the end, by which the relay has counted the last beacons.
-            self.finished = self._plant.clock.step == self._last_step
+            self.finished = self._plant.step == self._last_step
             if not self.finished:
                 self._advance()
                 self._publish()
 
     def _advance(self) -> None:
         """Step on. A command acts at its stamp plus the delay, however late within that it came."""
-        now, cars = int(self._plant.clock.step), self._plant.cars
+        now, cars = int(self._plant.step), self._plant.cars
         for number, inbox in enumerate(self._inboxes):
             car, scenario = cars[number], self._cars[number]
             while inbox and inbox[0][0] <= now:
@@ -107,9 +108,7 @@ class PlantNode(WorldNode[WorldOptions]):
             if now > self._deadlines[number]:
                 self.complain(f"{namespace(number)} sends no commands, so its car brakes")
                 car.command, self._deadlines[number] = -stopping_deceleration(scenario), math.inf
-        recording = Recording(len(cars), now, 1)
-        recording.watch(cars)
-        frame = recording.trajectories(self.scenario.dt)
+        frame = snapshot(self._plant)
         self.add_frame(frame._replace(command=frame.command.copy()), self._origin + now)
         self._plant.advance()
 
@@ -123,10 +122,11 @@ class PlantNode(WorldNode[WorldOptions]):
         self._late_commands += steps > car.delay
 
     def _publish(self) -> None:
-        step = self._origin + self._plant.clock.step
+        step = self._origin + self._plant.step
         self.publish_clock(step)
+        tick = Tick(self._plant.clock, self._plant.step)
         for car, sensors, topics in zip(self._plant.cars, self._sensors, self._topics, strict=True):
-            if sensors.sample(car, self._plant.clock):
+            if sensors.sample(car, tick):
                 topics.publish(sensors.samples, step - sensors.delay)
         if self.options.lockstep:
             self._cue_out.publish(Step(step=step, inputs=[it.inputs for it in self._topics]))

@@ -6,11 +6,14 @@ from typing import Final
 from cacc_ros.adapters.imu import GRAVITY
 from cacc_ros.control.history import History
 from cacc_ros.control.signals import clip
-from cacc_ros.native import i64
+from cacc_ros.native import i64, vec
 from cacc_ros.settings.hardware import SPEED_OUTPUTS
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.cars.motion import Lag
 from cacc_ros.sim.cars.speed_input import SpeedInput
+
+# The most steps by which a car may be simulated ahead of the one behind it.
+MAX_LEAD: Final = 128
 
 
 class Car:
@@ -20,7 +23,11 @@ class Car:
         plant, vehicle, controller = scenario.plant, scenario.vehicle, scenario.controller
         self.position = 0.0  # of the front bumper
         self.speed = speed if plant.initial_speed is None else plant.initial_speed
-        self.acceleration = self.distance = 0.0  # the latter in the last step
+        self.acceleration = 0.0
+        self.step: i64 = 0
+        # Of its latest steps, in rings: how far each took it, and its speed at the end.
+        self.distances: Final = vec[float]([0.0] * MAX_LEAD)
+        self.speeds: Final = vec[float]([0.0] * MAX_LEAD)
         self.command = 0.0  # of this step
         self.headway, self.standstill = controller.headway, controller.standstill
         # Integrated on its own: as a difference of positions it would lose digits with every
@@ -46,8 +53,8 @@ class Car:
         """Against the `headway` that the car aims for."""
         return self.seen_gap() - (self.standstill + self.headway * self.speed)
 
-    def advance(self) -> None:
-        """Move on one step."""
+    def advance(self, ahead: "Car") -> None:
+        """Move on one step, which the car `ahead` has taken already."""
         self.commands.push(self.command)
         acting, speed = clip(self.commands.ago(self.delay), self._lowest, self._highest), self.speed
         if self._takes_speed:
@@ -55,5 +62,10 @@ class Car:
         else:  # slope and drag act through the lag, and are held over the step
             acting = self._gain * acting - self.gravity - self._drag * (speed * speed)
             move = self._lag.move(speed, self.acceleration, acting)
-        self.distance, self.speed, self.acceleration = move
-        self.position += self.distance
+        distance, self.speed, self.acceleration = move
+        at = self.step % MAX_LEAD
+        self.distances[at], self.speeds[at] = distance, self.speed
+        self.position += distance
+        self.gap += ahead.distances[at] - distance
+        self.range_rate = ahead.speeds[at] - self.speed
+        self.step += 1

@@ -9,7 +9,7 @@ from cacc_ros.native import i64, vec
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.timing import Periods
 from cacc_ros.sim.cars.car import Car
-from cacc_ros.sim.clock import Clock
+from cacc_ros.sim.clock import Tick
 from cacc_ros.sim.streams import Purpose, normal
 
 
@@ -36,26 +36,26 @@ class Sensors:
         self._no_odometry: Final = Periods(faults.odometry)
         self._no_imu: Final = Periods(faults.imu)
 
-    def sample(self, car: Car, clock: Clock) -> bool:
+    def sample(self, car: Car, tick: Tick) -> bool:
         """Call once a step. Returns whether `samples` holds those of `delay` steps ago."""
         gap = rate = speed = felt = math.nan
-        if clock.radar_due and self._has_radar:
+        if tick.radar_due and self._has_radar:
             # Noise is drawn also when no car is seen, so that what follows does not depend on that.
             gap = _noisy(car.gap, self._range_noise, self._range_draws)
             if not car.follows or car.gap > self._radar_range:
                 gap = math.inf
             if self._has_range_rate:
                 rate = _noisy(car.range_rate, self._rate_noise, self._rate_draws)
-        if clock.odometry_due:
+        if tick.odometry_due:
             speed = _noisy(car.speed, self._speed_noise, self._speed_draws)
             speed = speed if car.speed >= self._min_speed else 0.0
-        if clock.imu_due and self._has_imu:
+        if tick.imu_due and self._has_imu:
             felt = car.acceleration + (car.gravity + self._bias)
             felt = _noisy(felt, self._accel_noise, self._accel_draws)
         if self._may_fail:
-            gap = math.nan if self._no_radar.cover(clock.time) else gap
-            speed = math.nan if self._no_odometry.cover(clock.time) else speed
-            felt = math.nan if self._no_imu.cover(clock.time) else felt
+            gap = math.nan if self._no_radar.cover(tick.time) else gap
+            speed = math.nan if self._no_odometry.cover(tick.time) else speed
+            felt = math.nan if self._no_imu.cover(tick.time) else felt
 
         if self.delay:
             at = self._oldest
@@ -66,7 +66,7 @@ class Sensors:
             self._oldest = at + 4 if at + 4 < 4 * self.delay else i64(0)
         self.samples.gap, self.samples.range_rate = gap, rate
         self.samples.speed, self.samples.acceleration = speed, felt
-        return clock.step >= self.delay
+        return tick.step >= self.delay
 
 
 def _noisy(truth: float, noise: float, draws: Feed) -> float:

@@ -3,7 +3,14 @@
 from typing import Final
 
 from cacc_ros.control.signals import NEVER, Beacon
-from cacc_ros.native import i64
+from cacc_ros.native import i64, mypyc_attr
+
+
+@mypyc_attr(acyclic=True)
+class _Packet:
+    def __init__(self, beacon: Beacon, arrival: i64) -> None:
+        self.beacon: Final = beacon
+        self.arrival = arrival
 
 
 class InFlight:
@@ -11,27 +18,26 @@ class InFlight:
 
     def __init__(self) -> None:
         self.next_arrival: i64 = NEVER
-        self._next: Beacon | None = None
-        self._later: Final[list[tuple[int, Beacon]]] = []  # the last to arrive is first
+        self._packets: list[_Packet] = []  # by arrival
+        self._taken: i64 = 0
 
     def add(self, beacon: Beacon, arrival: i64) -> None:
         """It will arrive in that step."""
-        if self._next is None or arrival < self.next_arrival:
-            if self._next is not None:
-                self._later.append((self.next_arrival, self._next))
-            self.next_arrival, self._next = arrival, beacon
-            return
-        place = 0
-        while place < len(self._later) and self._later[place][0] > arrival:
-            place += 1
-        self._later.insert(place, (arrival, beacon))
+        place: i64 = len(self._packets)
+        while place > self._taken and self._packets[place - 1].arrival > arrival:
+            place -= 1
+        self._packets.insert(place, _Packet(beacon, arrival))
+        if place == self._taken:
+            self.next_arrival = arrival
 
     def take(self) -> Beacon:
         """The next to arrive."""
-        beacon = self._next
-        assert beacon is not None
-        if self._later:
-            self.next_arrival, self._next = self._later.pop()
-        else:
-            self.next_arrival, self._next = NEVER, None
+        beacon = self._packets[self._taken].beacon
+        self._taken, self.next_arrival = self._taken + 1, NEVER
+        if self._taken < len(self._packets):
+            self.next_arrival = self._packets[self._taken].arrival
         return beacon
+
+    def tidy(self) -> None:
+        """Let go of those that have arrived."""
+        self._packets, self._taken = self._packets[self._taken :], 0
