@@ -44,13 +44,12 @@ def _node_table(spec: NodeSpec, context: rclpy.Context) -> str:
     node = NODES[spec.executable](
         namespace=spec.namespace, parameter_overrides=overrides, context=context
     )
-    if spec.executable == "vehicle":
-        rows = [
-            (it.topic_name, way, _type(it.msg_type), _quality(it.qos_profile))
-            for way, ends in (("in", node.subscriptions), ("out", node.publishers))
-            for it in ends
-            if it.topic_name != "/parameter_events"
-        ]
+    rows = [
+        (it.topic_name, way, _type(it.msg_type), _quality(it.qos_profile))
+        for way, ends in (("in", node.subscriptions), ("out", node.publishers))
+        for it in ends
+        if it.topic_name != "/parameter_events"
+    ]
     rows += [
         (it.service_name, "service", _type(it.srv_type), "")
         for it in node.services
