@@ -24,7 +24,7 @@ CORE = """
     adapters/actuation analysis/runs/tally analysis/stability/player settings/timing
     control/controller control/driver control/follower control/history control/law control/leader
     control/signals control/spacing control/design/schedule
-    control/estimation/* control/laws/* control/safety/*
+    control/estimation/* control/laws/* control/safety/* control/safety/screening/*
     sim/clock sim/lanes sim/plant sim/platoon sim/recording sim/cars/* sim/radio/*
 """
 # Among those, what only a node calls, or is pickled, or looks into a user's law.

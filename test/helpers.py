@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -32,6 +33,12 @@ def paper(changes=""):
 
 def highway(changes=""):
     return load_scenario("highway", changes.split())
+
+
+def fault(sensor, kind, value=0, times="[[3,99]]", car=1):
+    """The changes that give one car a sensor's fault."""
+    values = {"sensor": sensor, "kind": kind, "value": value, "times": times}
+    return " ".join(f"cars.{car}.faults.{key}={it}" for key, it in values.items())
 
 
 def block(page, language, number=0):
@@ -84,6 +91,11 @@ def step(plant, commands):
 
 def beacon(sequence, stamp, commands, lag=0.1, delay=0.2, target=0, settling=0, sender=2):
     return Beacon(sequence, stamp, vec[float](commands), lag, delay, target, settling, sender)
+
+
+def executable(name):
+    prefixes = [sys.prefix, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
+    return next(it for prefix in prefixes if (it := Path(prefix, "lib/cacc_ros", name)).exists())
 
 
 def sets(changes):

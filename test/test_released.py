@@ -12,6 +12,14 @@ from cacc_ros.files.scenarios import load_scenario
 
 STORED = ROOT / "test/stored"
 TRACES = dict(np.load(STORED / "traces_1.npz"))
+# The supervisor of that release braked too late. These agree until it has to act, at so many s.
+CORRECTED = {
+    "cut_in": 2.25,
+    "emergency_stop_no_link": 3.25,
+    "stopped_car": 0.25,
+    "false_beacons": 3.25,
+    "faults.radar": 4.25,
+}
 HEADER = "std_msgs/Header header"
 MESSAGES = {
     "Beacon": f"{HEADER}; uint32 sequence; float64[] commands; float64 lag; float64 delay; "
@@ -33,7 +41,8 @@ def test_the_same_seed_gives_the_same_trajectories(case):
     name, *changes = case.split()
     run = cacc_ros.simulate(load_scenario(name, changes)).trajectories
     now = np.array([run.speed, run.command, run.gap])[:, ::25]
-    np.testing.assert_allclose(now, TRACES[case], rtol=0, atol=1e-6)
+    before = run.time[::25] < next((it for key, it in CORRECTED.items() if key in case), np.inf)
+    np.testing.assert_allclose(now[:, before], TRACES[case][:, before], rtol=0, atol=1e-6)
 
 
 @pytest.mark.parametrize("name", MESSAGES)
@@ -52,6 +61,9 @@ def test_a_stored_analysis_opens_whole_and_repeats():
 
     stored = read_stored(STORED / "analysis_1/analysis.json")
     again = cacc_ros.analyze(STORED / "analysis_1/scenario.yaml", runs=2).as_json()
+    # The longest delay is where the car begins to brake fully, which the supervisor decides.
+    now, then = (it["loop_margins"].pop("delay") for it in (again, stored))
+    assert now == pytest.approx(then, abs=0.051)  # one control step
     assert [key for key, it in stored.items() if not same(again[key], it)] == []
     assert stored["band"]["method"] == stored["method"] == "simulated"
 

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import Final
 
 from cacc_ros.control.history import History
+from cacc_ros.control.safety.inbox import Inbox
 from cacc_ros.control.safety.supervisor import Supervisor
 from cacc_ros.control.signals import MAX_LATENESS, UNNAMED, Beacon, Measurement
 from cacc_ros.native import i64
@@ -22,7 +23,8 @@ class Driver:
         self.scenario: Final = scenario
         self.index: i64 = UNNAMED  # by which beacons name their sender
         self.applied: Final = History(max(memory, COMMANDS_PER_BEACON))
-        self.supervisor: Final = Supervisor(scenario, self.applied, follows)
+        self.inbox: Final = Inbox(scenario)  # a leader's stays empty
+        self.supervisor: Final = Supervisor(scenario, self.applied, self.inbox, follows)
         self._lag, self._delay = vehicle.lag, vehicle.delay
 
     @abstractmethod
@@ -45,8 +47,8 @@ class Driver:
         """Take the samples of `age` steps ago. Every instant must be given once, in order."""
         self.supervisor.senses.screen(samples, age)
 
-    def _apply(self, demand: float, nu: float, linked: bool) -> float:
-        command = self.supervisor.command(demand, nu, linked)
+    def _apply(self, demand: float) -> float:
+        command = self.supervisor.command(demand)
         self.applied.push(command)
         return command
 

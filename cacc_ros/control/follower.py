@@ -13,8 +13,7 @@ from cacc_ros.control.laws.hold import Hold
 from cacc_ros.control.laws.ploeg import Ploeg
 from cacc_ros.control.laws.predictive import Predictive
 from cacc_ros.control.laws.switching import Switching
-from cacc_ros.control.safety.inbox import Inbox
-from cacc_ros.control.signals import Beacon, Measurement, clip, finite, known
+from cacc_ros.control.signals import UNNAMED, Beacon, Measurement, clip, finite, known
 from cacc_ros.control.spacing import Spacing
 from cacc_ros.errors import LawError
 from cacc_ros.native import i64
@@ -44,7 +43,6 @@ class Follower(Driver):
     ) -> None:
         super().__init__(scenario, True)
         settings, vehicle = scenario.controller, scenario.vehicle
-        self.inbox: Final = Inbox(scenario)
         self.wanted_headway = headway or settings.headway
         self.spacing: Final = Spacing(
             self.wanted_headway, settings.standstill, vehicle.lag, scenario.dt
@@ -59,6 +57,13 @@ class Follower(Driver):
         super().restart()
         self._renew_controller()
 
+    def listen_to(self, predecessor: i64) -> None:
+        """Take beacons from this car only, or from any if it is `UNNAMED`."""
+        if predecessor != self.inbox.predecessor:
+            self.inbox.listen_to(predecessor)
+            between = self.index - predecessor - 1 if predecessor != UNNAMED else i64(0)
+            self.supervisor.senses.radar.introduce(max(between, 0), self.supervisor.senses.step)
+
     def receive(self, beacon: Beacon) -> None:
         """Take a beacon, which need not be sound."""
         if self.inbox.accept(beacon) and self._controller.observer.reads_beacons:
@@ -66,15 +71,18 @@ class Follower(Driver):
 
     def observe(self, samples: Measurement, age: i64) -> None:
         super().observe(samples, age)
-        if self.supervisor.senses.new_car:
+        senses = self.supervisor.senses
+        if senses.own.misread:
+            self._renew_controller()
+        if senses.radar.new_car:
             self._controller.observer.meet()
-        self._controller.observer.observe(self.supervisor.senses.samples, age)
+        self._controller.observer.observe(senses.samples, age)
 
     def step(self) -> float:
         self.inbox.advance()
         fallback = self._fallback_headway if self.inbox.quiet else 0.0
         self.spacing.ease(max(self.wanted_headway, fallback))
-        return self._apply(self._demand(), self.inbox.nu, self.inbox.linked())
+        return self._apply(self._demand())
 
     def _demand(self) -> float:
         if self.supervisor.law_failed:

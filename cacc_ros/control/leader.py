@@ -45,6 +45,8 @@ class Leader(Driver):
     def observe(self, samples: Measurement, age: i64) -> None:
         super().observe(samples, age)
         speed = self.supervisor.senses.samples.speed
+        if self.supervisor.senses.own.misread:
+            self._strayed, self._smooth_error, self._integral = False, 0.0, 0.0
         if known(speed):
             expected = self._first_speed + self._model_gain_in_speed.ago(age + self._delay_steps)
             self._error = expected - speed
@@ -54,9 +56,9 @@ class Leader(Driver):
         if self._commanded_speed >= _STOPPED:
             self._has_moved = True
         elif self._creep and self._has_moved:
-            slow = self.supervisor.senses.smooth_speed < self._creep
+            slow = self.supervisor.senses.own.model.speed < self._creep
             demand = min(demand, -self.supervisor.standstill.brake() if slow else 0.0)
-        return self._apply(demand, 0.0, False)
+        return self._apply(demand)
 
     def _feedforward(self) -> float:
         slope = (self._speeds.next() - self._commanded_speed) / self._dt

@@ -1,5 +1,6 @@
 """What to tell the user about a scenario before it runs."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,21 +14,26 @@ from cacc_ros.control.design.nominal import (
 from cacc_ros.control.design.schedule import GRID
 from cacc_ros.control.law import Law
 from cacc_ros.control.laws.own import default_params
+from cacc_ros.control.safe_headway import counts_on_link, has_range_rate, safe_headway
+from cacc_ros.control.safety.supervisor import cruise_speed
 from cacc_ros.errors import InputError
 from cacc_ros.settings.scenario import Scenario
 
 _BEARABLE_NOISE = 0.1  # on the command, in m/s²
 
 
-def review(scenario: Scenario) -> list[str]:
-    """Return warnings, or raise `InputError` if no controller can be made for the scenario."""
+def review(scenario: Scenario, speed: float = 0.0) -> list[str]:
+    """Return warnings, or raise `InputError` if no controller can be made for the scenario.
+
+    `speed` is the leader's highest, if it is known.
+    """
     special = {car for car, _, _ in scenario.cars}
     ordinary = next(car for car in range(1, len(special) + 2) if car not in special)
-    warnings = _review_car(scenario.car(ordinary))
+    warnings = _review_car(scenario.car(ordinary), speed)
     shared = set(warnings)
     for car in sorted(special):
         try:
-            own = _review_car(scenario.car(car), follows=car > 0)
+            own = _review_car(scenario.car(car), speed, follows=car > 0)
         except InputError as error:
             raise InputError(f"cars.{car}: {error}") from None
         warnings += [f"cars.{car}: {warning}" for warning in own if warning not in shared]
@@ -62,12 +68,25 @@ def check_headway(scenario: Scenario, headway: float) -> None:
         check_design(scenario.at_headway(headway / GRID))
 
 
-def _review_car(scenario: Scenario, follows: bool = True) -> list[str]:
+def _review_car(scenario: Scenario, speed: float, follows: bool = True) -> list[str]:
     if not follows:
         return _rounded_delays(scenario)
     check_design(scenario)
     check_headway(scenario, max(scenario.controller.headway, scenario.controller.fallback_headway))
-    return _rounded_delays(scenario) + _observer_noise(scenario)
+    return _rounded_delays(scenario) + _observer_noise(scenario) + _too_close(scenario, speed)
+
+
+def _too_close(scenario: Scenario, speed: float) -> list[str]:
+    speed = min(max(speed, scenario.plant.initial_speed or 0), cruise_speed(scenario))
+    needed = math.ceil(100 * safe_headway(scenario, speed)) / 100
+    if scenario.controller.headway >= needed:
+        return []
+    why = "with these sensors" if has_range_rate(scenario) else "with no range rate"
+    why = "on this link" if counts_on_link(scenario) else f"{why} if the link fails"
+    return [
+        f"controller.headway {scenario.controller.headway:g} s is too short for an emergency stop "
+        f"from {speed:.3g} m/s, which needs about {needed:g} s {why}"
+    ]
 
 
 def _rounded_delays(scenario: Scenario) -> list[str]:

@@ -13,6 +13,7 @@ from cacc_ros.settings.declaration import declarations
 from cacc_ros.settings.defaults import MAX_RUNS
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.sections import Leader
+from cacc_ros.sim.cars.faults import check_faults
 from cacc_ros.sim.experiment import Experiment, OwnLaws
 from cacc_ros.sim.radio.link import check_link
 
@@ -36,6 +37,7 @@ class Preparer:
                 raise InputError(f"cars.{car}.{key} is set, but the last car is {last}")
         link = scenario.link
         check_link(link)
+        check_faults(scenario)
         remarks = tuple(self.read_traces(scenario))
         trace = self._radio(link)[0] if link.file else None
         return Experiment(
@@ -71,14 +73,15 @@ def prepare(scenario: Scenario) -> Experiment:
 def reviewed(scenario: Scenario) -> Experiment:
     """Like `prepare`, and sure that the controllers can be made. Their warnings are remarks."""
     experiment = prepare(scenario)
-    warnings = controller_warnings(scenario, experiment.laws)
+    warnings = controller_warnings(scenario, experiment.laws, experiment.top_speed)
     return experiment._replace(remarks=(*experiment.remarks, *warnings))
 
 
-def controller_warnings(scenario: Scenario, laws: OwnLaws) -> list[Remark]:
+def controller_warnings(scenario: Scenario, laws: OwnLaws, speed: float) -> list[Remark]:
     """Or `InputError`, if no controller can be made. This loads the user's `laws`."""
     kinds = {name: source.load() for name, source in laws.items()}
-    return [Remark(it, is_warning=True) for it in review(scenario) + unread_params(scenario, kinds)]
+    warnings = review(scenario, speed) + unread_params(scenario, kinds)
+    return [Remark(it, is_warning=True) for it in warnings]
 
 
 def check_size(experiment: Experiment, runs: int) -> None:

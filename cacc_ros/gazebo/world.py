@@ -10,7 +10,6 @@ from cacc_ros.errors import InputError
 from cacc_ros.settings.declaration import values
 from cacc_ros.settings.hardware import Sensing
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.settings.sections import Faults
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.plant import Plant
 
@@ -28,7 +27,7 @@ def adapted(experiment: Experiment) -> Scenario:
             "start at speed": car.plant.initial_speed or experiment.profile.speed_at(0) > 0.01,
             "change lane (plant.away)": car.plant.away,
             "have plant.slope": car.plant.slope,
-            "lose a sensor (faults)": car.faults != Faults(beacon_gain=car.faults.beacon_gain),
+            "lose a sensor or spoil one (faults)": car.faults.hit_sensors,
         }
         for what, asked in unsupported.items():
             if asked:

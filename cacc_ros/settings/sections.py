@@ -81,9 +81,38 @@ class Faults:
     radar: Spans | None = setting(None, "Times without radar", "s", within=(0, 1_000_000))
     odometry: Spans | None = setting(None, "Times without odometry", "s", within=(0, 1_000_000))
     imu: Spans | None = setting(None, "Times without the IMU", "s", within=(0, 1_000_000))
+    sensor: str | None = setting(
+        None, "One that gives wrong samples", choices=("range", "range_rate", "speed", "accel")
+    )
+    kind: str | None = setting(
+        None,
+        "How: `value` is added, multiplies, or is given in place of the truth; or the sensor "
+        "repeats itself, or finds nothing. On `range`, those two take the whole radar",
+        choices=("offset", "scale", "value", "frozen", "blind"),
+    )
+    value: float | None = setting(
+        None, "For `offset`, `scale` and `value`, in the sensor's unit", within=(-1e9, 1e9)
+    )
+    times: Spans | None = setting(
+        None, "In which its samples are wrong. Unset: always", "s", within=(0, 1_000_000)
+    )
+    radar_outliers: float = setting(
+        0.0,
+        "Share of radar samples that show a car at a random range and range rate",
+        within=(0, 1),
+        hint="1% is 0.01",
+    )
+    radar_dropouts: float = setting(
+        0.0, "Share of radar samples that show no car", within=(0, 1), hint="1% is 0.01"
+    )
     beacon_gain: float = setting(
         1.0, "Beacons tell this times the true commands; -1 is the opposite", within=(-100, 100)
     )
+
+    @property
+    def hit_sensors(self) -> bool:
+        """Whether anything but the beacons goes wrong."""
+        return self != Faults(beacon_gain=self.beacon_gain)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.laws.own import LawSource, OwnLaw
 from cacc_ros.control.profile import Profile
@@ -29,6 +31,12 @@ class Experiment(NamedTuple):
         """How long a disturbance takes to pass down the string, in s: a headway for each car."""
         followers = range(1, self.scenario.followers + 1)
         return sum(self.scenario.car(car).controller.headway for car in followers)
+
+    @property
+    def top_speed(self) -> float:
+        """The leader's, near enough."""
+        times = np.linspace(0, self.scenario.duration or self.profile.duration, 4096)
+        return float(self.profile.speed_at(times).max())
 
     @property
     def steps(self) -> int:

@@ -158,6 +158,6 @@ class Platoon:
         for number, member in enumerate(self._following, 1):
             listeners[order.sender[number]].append(member)
             member.hears = order.hears[number]
-            member.follower.inbox.listen_to(order.sender[number])
+            member.follower.listen_to(order.sender[number])
         for sender, its in zip(self._members, listeners, strict=True):
             sender.listeners = vec[_Following](its)

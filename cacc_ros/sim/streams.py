@@ -25,6 +25,7 @@ class Purpose(IntEnum):
     ACCELERATION = 4
     JITTER = 5
     DUPLICATE = 6
+    RADAR_GLITCH = 7
 
 
 def uniform(seed: int, run: int, car: int, purpose: Purpose) -> Feed:

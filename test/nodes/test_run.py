@@ -8,7 +8,17 @@ from contextlib import suppress
 import numpy as np
 import psutil
 import pytest
-from helpers import CACC, NOISY, cacc, cacc_json, own_ploeg, saved_summary, saved_trajectories, sets
+from helpers import (
+    CACC,
+    NOISY,
+    cacc,
+    cacc_json,
+    fault,
+    own_ploeg,
+    saved_summary,
+    saved_trajectories,
+    sets,
+)
 from rosgraph_msgs.msg import Clock
 
 from cacc_ros.msg import Throttle
@@ -54,6 +64,11 @@ def test_nodes_and_simulations_give_the_same_trajectories(tmp_path, changes):
         ("cut_in", "followers=3 cars.2.plant.away=[[0,1],[4,9]]"),
         ("leave", "followers=3 cars.2.plant.away=[[1,9]]"),
         ("false_beacons", "followers=2 cars.2.faults.radar=[[1,2]] cars.1.faults.imu=[[0,3]]"),
+        *(
+            ("emergency_stop", f"followers=2 {fault(*it, '[[2,4]]')}")
+            for it in (("range", "blind", 0), ("range", "frozen", 0), ("speed", "scale", 0.5))
+        ),
+        ("emergency_stop", "followers=2 faults.radar_outliers=0.1 faults.radar_dropouts=0.1"),
         ("f1tenth", "followers=2"),
         ("turtlebot", "followers=2"),
         ("emergency_stop_no_link", "followers=2 controller.rate=20"),

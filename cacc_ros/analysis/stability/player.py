@@ -19,4 +19,4 @@ class Player(Driver):
         self._commands: Final = Feed(chain([commands], repeat(np.zeros(1024))))
 
     def step(self) -> float:
-        return self._apply(self._commands.next(), 0.0, False)
+        return self._apply(self._commands.next())

@@ -83,7 +83,7 @@ class Sweeper:
         for point in self._points():
             try:
                 experiment = self._experiment(point)
-                remarks += controller_warnings(experiment.scenario, self.laws)
+                remarks += controller_warnings(experiment.scenario, self.laws, experiment.top_speed)
             except InputError as error:
                 errors = errors or [error]
             else:

@@ -37,7 +37,7 @@ class Inbox:
         # Without it, a last "accelerate" would act for ever.
         self._fading = math.exp(-scenario.dt / _FADING) if controller.fallback_headway else 1.0
 
-        self._predecessor: i64 = UNNAMED
+        self.predecessor: i64 = UNNAMED
         self._heard = False
         self._step = self._quiet_until = 0.0
         # Of the newest beacon: its sequence, its stamp, and the step in which it was due here.
@@ -60,8 +60,8 @@ class Inbox:
 
     def listen_to(self, predecessor: i64) -> None:
         """Take beacons from this car only, or from any if it is `UNNAMED`."""
-        if predecessor != self._predecessor:
-            self._predecessor, self._heard = predecessor, False
+        if predecessor != self.predecessor:
+            self.predecessor, self._heard = predecessor, False
 
     def accept(self, beacon: Beacon) -> bool:
         """Whether the beacon passes. If not, it is counted in `dropped`."""
@@ -70,7 +70,7 @@ class Inbox:
         if not self._is_in_range(beacon):
             numbers = [beacon.lag, beacon.delay, beacon.target, beacon.settling, *beacon.commands]
             return self._drop("out_of_range" if all(map(finite, numbers)) else "not_finite")
-        sender, expected = beacon.sender, self._predecessor
+        sender, expected = beacon.sender, self.predecessor
         if sender != expected and min(sender, expected) != UNNAMED:
             return self._drop("wrong_car")
 

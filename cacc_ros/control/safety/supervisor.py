@@ -4,22 +4,18 @@ import math
 from typing import Final
 
 from cacc_ros.control.history import History
+from cacc_ros.control.safety.comfort import Comfort, stopping_deceleration
+from cacc_ros.control.safety.cruise import Cruise
 from cacc_ros.control.safety.guard import Guard
+from cacc_ros.control.safety.inbox import Inbox
 from cacc_ros.control.safety.modes import Mode, next_mode
 from cacc_ros.control.safety.senses import Senses
 from cacc_ros.control.safety.standstill import Standstill
-from cacc_ros.control.signals import NEVER, clip, finite, known
+from cacc_ros.control.signals import NEVER, finite
 from cacc_ros.native import i64
 from cacc_ros.settings.scenario import Scenario
 
 _RECOVERY: Final = 1.0  # s without a reason to stop, before driving on
-_CRUISE_GAIN: Final = 0.4  # 1/s
-
-
-def stopping_deceleration(scenario: Scenario) -> float:
-    """How hard a controlled stop brakes, in m/s²."""
-    most = scenario.vehicle.max_decel
-    return min(scenario.controller.comfort_decel or most / 2, most)
 
 
 def cruise_speed(scenario: Scenario) -> float:
@@ -34,75 +30,58 @@ class Supervisor:
     `engaged`, `told_to_stop`, `law_failed` and `cruise_speed` may be changed between steps.
     """
 
-    def __init__(self, scenario: Scenario, applied: History, follows: bool) -> None:
-        controller, vehicle = scenario.controller, scenario.vehicle
+    def __init__(self, scenario: Scenario, applied: History, inbox: Inbox, follows: bool) -> None:
+        vehicle = scenario.vehicle
         self.engaged, self.told_to_stop, self.law_failed = True, False, False
         self.cruise_speed = cruise_speed(scenario)
         self.mode = Mode.CRUISING
-        self.senses: Final = Senses(scenario, applied)
-        self.guard: Final = Guard(scenario, applied, self.senses)
+        self.senses: Final = Senses(scenario, applied, inbox, follows)
+        self.guard: Final = Guard(scenario, applied, self.senses, inbox)
         self.standstill: Final = Standstill(scenario, self.senses)
         self.stopping_deceleration = stopping_deceleration(scenario)
-        self._applied: Final = applied
+        self._inbox: Final = inbox
+        self._comfort: Final = Comfort(scenario, applied)
+        self._cruise: Final = Cruise(scenario, self.senses.own.model, inbox)
         self._follows = follows
         self._max_accel, self._max_decel = vehicle.max_accel, vehicle.max_decel
-        self._comfort_accel = controller.comfort_accel or math.inf
-        self._comfort_decel = controller.comfort_decel or math.inf
-        self._comfort_change = (controller.comfort_jerk or math.inf) * scenario.dt
-        self._recovery: i64 = math.floor(_RECOVERY * controller.rate)  # steps
+        self._recovery: i64 = math.floor(_RECOVERY * scenario.controller.rate)  # steps
         self._last_alarm: i64 = NEVER
-        self._held_speed = math.nan  # at which the car ahead was lost
         # A leader's profile is the experiment, so comfort binds it only once that is broken off.
         self._gentle = follows
 
-    def command(self, demand: float, nu: float, linked: bool) -> float:
-        """This step's command: finite and within the limits, whatever `demand` is.
-
-        `nu` is the predecessor's newest command, and `linked` whether more can be counted on.
-        """
-        mode = self.mode = self._next_mode(linked)
+    def command(self, demand: float) -> float:
+        """This step's command: finite and within the limits, whatever `demand` is."""
+        mode = self.mode = self._next_mode()
         wish = demand if finite(demand) else -self.stopping_deceleration
         if self._follows:
-            wish = self._follow(wish, nu, mode is Mode.CRUISING)
+            wish = self._follow(wish, mode is Mode.CRUISING)
         if mode is Mode.STOPPING:
             wish, self._gentle = min(wish, -self.stopping_deceleration), True
         elif mode is Mode.DISENGAGED:
             wish, self._gentle = 0.0, True
         if self._gentle:
-            wish = self._comfortable(wish)
+            wish = self._comfort.limit(
+                wish, max(self.guard.need, self._cruise.need), self.guard.seen
+            )
+        if self.engaged:
+            wish = self.guard.overrule(wish, mode is Mode.STOPPING)
         self.senses.step += 1
-        ceiling = self.guard.ceiling if self.engaged else self._max_accel
-        return max(min(ceiling, wish), -self._max_decel)
+        return max(min(self._max_accel, wish), -self._max_decel)
 
-    def _next_mode(self, linked: bool) -> Mode:
+    def _next_mode(self) -> Mode:
         step = self.senses.step
-        blind = self.senses.odometry.is_stale(step) or (
-            self._follows and self.senses.radar.is_stale(step)
-        )
-        must_stop = self.told_to_stop or self.law_failed or blind
+        must_stop = self.told_to_stop or self.law_failed or self.senses.are_lost()
         if must_stop:
             self._last_alarm = step
         recovered = step - self._last_alarm > self._recovery
-        sees_car = self._follows and self.senses.tracker.sees_car
+        sees_car = self._follows and self.senses.radar.tracker.sees_car
+        linked = self._inbox.linked()
         return next_mode(self.mode, self.engaged, must_stop, recovered, sees_car, linked)
 
-    def _follow(self, demand: float, nu: float, cruising: bool) -> float:
-        self.guard.look(nu)
-        wish, limit = min(demand, self.guard.closing_limit), self.cruise_speed
+    def _follow(self, demand: float, cruising: bool) -> float:
+        self.guard.look()
         if cruising:
-            if not known(self._held_speed):
-                self._held_speed = self.senses.smooth_speed
-            limit = limit if finite(limit) else self._held_speed
-            wish = self._cruise(limit)
+            wish = self._cruise.alone(self.cruise_speed)
         else:
-            self._held_speed = math.nan
-            wish = min(wish, self._cruise(limit))
-        return self.standstill.apply(wish, nu, limit)
-
-    def _cruise(self, speed: float) -> float:
-        return _CRUISE_GAIN * (speed - self.senses.smooth_speed) + self.senses.resistance
-
-    def _comfortable(self, wish: float) -> float:
-        # Laws work from the commands that were applied, so these limits wind nothing up.
-        last, wish = self._applied.ago(0), clip(wish, -self._comfort_decel, self._comfort_accel)
-        return clip(wish, last - self._comfort_change, last + self._comfort_change)
+            wish = min(demand, self.guard.closing_limit, self._cruise.behind(self.cruise_speed))
+        return self.standstill.apply(wish, self._inbox.nu, self._cruise.limit)

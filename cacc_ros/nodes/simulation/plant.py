@@ -5,7 +5,7 @@ from collections import deque
 from functools import partial
 from typing import Any
 
-from cacc_ros.control.safety.supervisor import stopping_deceleration
+from cacc_ros.control.safety.comfort import stopping_deceleration
 from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Step, Throttle
 from cacc_ros.nodes.base import RELIABLE, SENSED

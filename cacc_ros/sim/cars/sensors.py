@@ -7,8 +7,8 @@ from cacc_ros.control.history import Feed
 from cacc_ros.control.signals import Measurement
 from cacc_ros.native import i64, vec
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.settings.timing import Periods
 from cacc_ros.sim.cars.car import Car
+from cacc_ros.sim.cars.faults import SensorFaults
 from cacc_ros.sim.clock import Tick
 from cacc_ros.sim.streams import Purpose, normal
 
@@ -17,7 +17,7 @@ class Sensors:
     """Those of the car numbered `car`, whose own `scenario` this is. The leader has no radar."""
 
     def __init__(self, scenario: Scenario, run: int, car: int) -> None:
-        it, faults, seed = scenario.sensors, scenario.faults, scenario.seed
+        it, seed = scenario.sensors, scenario.seed
         self.delay: i64 = scenario.steps(it.delay)
         self.samples: Final = Measurement()
         self._waiting: Final = vec[float]([math.nan] * (4 * self.delay))  # a ring, four to a step
@@ -31,10 +31,7 @@ class Sensors:
         self._rate_draws: Final = normal(seed, run, car, Purpose.RANGE_RATE)
         self._speed_draws: Final = normal(seed, run, car, Purpose.SPEED)
         self._accel_draws: Final = normal(seed, run, car, Purpose.ACCELERATION)
-        self._may_fail = bool(faults.radar or faults.odometry or faults.imu)
-        self._no_radar: Final = Periods(faults.radar)
-        self._no_odometry: Final = Periods(faults.odometry)
-        self._no_imu: Final = Periods(faults.imu)
+        self._faults = SensorFaults(scenario, run, car) if scenario.faults.hit_sensors else None
 
     def sample(self, car: Car, tick: Tick) -> bool:
         """Call once a step. Returns whether `samples` holds those of `delay` steps ago."""
@@ -52,10 +49,8 @@ class Sensors:
         if tick.imu_due and self._has_imu:
             felt = car.acceleration + (car.gravity + self._bias)
             felt = _noisy(felt, self._accel_noise, self._accel_draws)
-        if self._may_fail:
-            gap = math.nan if self._no_radar.cover(tick.time) else gap
-            speed = math.nan if self._no_odometry.cover(tick.time) else speed
-            felt = math.nan if self._no_imu.cover(tick.time) else felt
+        if self._faults is not None:
+            gap, rate, speed, felt = self._faults.spoil(gap, rate, speed, felt, tick.time)
 
         if self.delay:
             at = self._oldest
