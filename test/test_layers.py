@@ -81,7 +81,9 @@ def test_package_xml_lists_what_is_imported():
     listed = {it.text for tag in ("depend", "exec_depend") for it in package.findall(tag)}
     imported = set().union(*map(libraries, LAYERS))
     keys = {f"python3-{name}" if name in APT else name for name in imported - OPTIONAL}
-    assert keys | {"rosidl_default_runtime"} == listed
+    # What the manual's commands need, and the optional libraries that a car's user would miss.
+    also = {"ackermann_msgs", "python3-rosbags-pip", "ros2launch", "rosbag2_storage_mcap"}
+    assert keys | also | {"rosidl_default_runtime"} == listed
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ from cacc_ros.settings.hardware import Drive
 from cacc_ros.settings.scenario import Scenario
 
 WHEELS = 4
+BRAKE_FADING = 0.1  # s
 _SLACK = 0.2  # s, on top of the delays
-_BRAKE_FADING = 0.1  # s
 
 
 class SpeedSetpoint:
@@ -36,7 +36,15 @@ def normalised_throttle(speed: float, drive: Drive) -> float:
 
 def wheel_torque(command: float, measured: float | None, drive: Drive) -> float:
     """For each wheel. Braking fades with the speed, or it would drive the car backwards."""
-    if command < 0:
-        fading = -(measured or 0) / _BRAKE_FADING
-        command = min(max(command, fading), -command)
-    return command / drive.gain * drive.mass * drive.wheel_radius / WHEELS
+    return _faded(command, measured or 0.0) / drive.gain * drive.mass * drive.wheel_radius / WHEELS
+
+
+def speed_after_braking(command: float, speed: float, dt: float) -> float:
+    """What `wheel_torque` leaves of a speed. By this a car also stops without odometry."""
+    if command >= 0:  # a push may just be holding the speed
+        return speed
+    return speed + _faded(command, speed) * min(dt, BRAKE_FADING)
+
+
+def _faded(command: float, speed: float) -> float:
+    return clip(-speed / BRAKE_FADING, command, -command) if command < 0 else command

@@ -14,12 +14,17 @@ def returns(ranges: Array, nearest: float, farthest: float) -> Array:
     return np.where((ranges > 0) & (ranges >= nearest) & (ranges < farthest), ranges, np.nan)
 
 
+def wrapped(angles: Array) -> Array:
+    """The same directions, from -pi to pi."""
+    return (angles + math.pi) % (2 * math.pi) - math.pi
+
+
 def gap_ahead(ranges: Array, angles: Array, curvature: float, sensing: Sensing) -> float:
     """From the bumper to the nearest object in the corridor, along it. Infinite if there is none.
 
     The corridor bends with `curvature`, in 1/m and positive to the left, for a quarter turn.
     """
-    bearings = (angles + sensing.yaw + math.pi) % (2 * math.pi) - math.pi
+    bearings = wrapped(sensing.yaw + (-angles if sensing.upside_down else angles))
     order = np.argsort(bearings)  # a scan that starts at 0 has its seam straight ahead
     order = order[np.isfinite(ranges[order])]
     x, y = ranges[order] * np.cos(bearings[order]), ranges[order] * np.sin(bearings[order])

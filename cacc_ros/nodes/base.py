@@ -4,13 +4,12 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
 
-from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
 from cacc_ros.errors import InputError
-from cacc_ros.nodes.clock import StepClock
+from cacc_ros.nodes.clock import STEADY, StepClock
 from cacc_ros.nodes.parameters import check_strays, declare, given
 from cacc_ros.nodes.running.graph import (
     CarOptions,
@@ -23,11 +22,6 @@ from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import declarations, updated, values
 from cacc_ros.settings.scenario import Scenario
 
-try:
-    from rclpy.event_handler import SubscriptionEventCallbacks
-except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks
-
 ROLL_CALL = "/simulation/roll_call"
 SENSED = "/simulation/sensed"  # plant to relay: a step's samples are out
 STEP = "/simulation/step"  # relay to vehicles: so are its beacons
@@ -38,6 +32,7 @@ BEST_EFFORT = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT
 RELIABLE = QoSProfile(depth=_DEPTH)
 # Arrives even if it was sent before the two ends had found each other.
 ASSURED = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # only the newest does
 
 # Nodes may share a parameter file, so each bears with the others' options.
 _KNOWN = [
@@ -68,7 +63,6 @@ class PlatoonNode(Node, Generic[Options]):
         declare(self, self.scenario, live)
         declare(self, self.options, live)
         self.step_clock = StepClock(self, self.scenario.controller.rate)
-        self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)  # simulated time may pause
         self.finished = False
         self._complaints: dict[str, float] = {}
         self._peers: dict[str, Callable[[], int]] = {}
@@ -83,13 +77,6 @@ class PlatoonNode(Node, Generic[Options]):
         if needed:
             self._peers[f"a publisher of {name}"] = lambda: self.count_publishers(name)
         return subscription
-
-    def listen_latched_or_not(self, kind: Any, topic: str, callback: Any) -> None:
-        """Hear any publisher, and also what one latched earlier. A message may come twice."""
-        self.create_subscription(kind, topic, callback, BEST_EFFORT)
-        # Else ROS warns that a publisher that does not latch cannot be heard.
-        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-        self.create_subscription(kind, topic, callback, ASSURED, event_callbacks=quiet)
 
     def advertise(self, kind: Any, topic: str, qos: QoSProfile, needed: bool = True) -> Any:
         """Make a publisher. In lockstep, where DDS must lose nothing, `qos` is overruled."""
@@ -114,7 +101,7 @@ class PlatoonNode(Node, Generic[Options]):
                 timer.cancel()
                 action()
 
-        timer = self.create_timer(0.05, poll, clock=self.steady_clock)
+        timer = self.create_timer(0.05, poll, clock=STEADY)  # simulated time may pause
 
     def missing(self) -> list[str]:
         """The peers that have not been found yet."""

@@ -11,6 +11,8 @@ from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    ExecuteProcess,
+    GroupAction,
     IncludeLaunchDescription,
     LogInfo,
     OpaqueFunction,
@@ -58,6 +60,18 @@ def flag(name: str, description: str) -> Any:
     )
 
 
+def index_argument() -> Any:
+    """The launch argument that `car_index` reads."""
+    meaning = "Place in the platoon; 0 is the leader"
+    return DeclareLaunchArgument("index", default_value="1", description=meaning)
+
+
+def car_index(context: LaunchContext) -> int:
+    """The car's place in the platoon."""
+    asked = context.launch_configurations["index"]
+    return int(declarations(VehicleOptions)["index"].check("index", asked))
+
+
 def platoon_arguments(default: str) -> list[Any]:
     """The launch arguments of a simulated platoon."""
     return [
@@ -73,7 +87,8 @@ def platoon_arguments(default: str) -> list[Any]:
 def platoon_actions(context: LaunchContext) -> list[Any]:
     """A simulated platoon on a network of its own. It ends when any of its nodes does."""
     experiment = _experiment(context)
-    return _simulation(experiment, platoon_graph(experiment.scenario, _is_set(context, "realtime")))
+    graph = platoon_graph(experiment.scenario, _is_set(context, "realtime"))
+    return [GroupAction(_simulation(experiment, graph))]
 
 
 def gazebo_actions(context: LaunchContext) -> list[Any]:
@@ -85,7 +100,7 @@ def gazebo_actions(context: LaunchContext) -> list[Any]:
     world.write_text(world_sdf(scenario, classic=False))
     topics.write_text(bridge_config(scenario))
     flags = "-r -s --headless-rendering" if _is_set(context, "headless") else "-r"
-    return [
+    actions = [
         SetEnvironmentVariable("GZ_IP", "127.0.0.1"),
         SetEnvironmentVariable("GZ_PARTITION", world.parent.name),
         *_simulation(experiment, gazebo_graph(scenario, classic=False)),
@@ -98,8 +113,9 @@ def gazebo_actions(context: LaunchContext) -> list[Any]:
             executable="parameter_bridge",
             parameters=[{"config_file": str(topics)}],
         ),
-        _on_shutdown(folder.cleanup),
+        on_shutdown(folder.cleanup),
     ]
+    return [GroupAction(actions)]
 
 
 def car_description(scenario: str) -> LaunchDescription:
@@ -108,9 +124,7 @@ def car_description(scenario: str) -> LaunchDescription:
     return LaunchDescription(
         [
             *scenario_arguments(scenario, meaning),
-            DeclareLaunchArgument(
-                "index", default_value="1", description="Place in the platoon; 0 is the leader"
-            ),
+            index_argument(),
             flag("engaged", "Drive at once, without a call to the engage service"),
             flag("relayed", "Take beacons from v2v/in, and not straight from the car ahead"),
             flag("use_sim_time", "Follow /clock"),
@@ -120,31 +134,38 @@ def car_description(scenario: str) -> LaunchDescription:
 
 
 def _car_actions(context: LaunchContext) -> list[Any]:
-    asked = context.launch_configurations["index"]
-    index = declarations(VehicleOptions)["index"].check("index", asked)
-    specs = car_nodes(
-        _scenario(context, []), index, _is_set(context, "engaged"), _is_set(context, "relayed")
-    )
+    engaged, relayed = _is_set(context, "engaged"), _is_set(context, "relayed")
+    specs = car_nodes(_scenario(context, []), car_index(context), engaged, relayed)
     for spec in specs:
         spec.parameters["use_sim_time"] = _is_set(context, "use_sim_time")
-    return [_node(spec) for spec in specs]
+    return [_node(it, on_exit=_revive if it.executable == "drive" else None) for it in specs]
+
+
+def _revive(event: Any, context: LaunchContext) -> list[Any]:
+    """Starts a killed `drive` again, since it left the car with its last command."""
+    if event.returncode >= 0 or context.is_shutdown:
+        return []
+    # As it was started, since the groups that gave it its domain and remappings are over.
+    same = {"cmd": event.cmd, "cwd": event.cwd, "env": dict(event.env), "name": "drive"}
+    return [ExecuteProcess(**same, output="screen", on_exit=_revive)]
 
 
 def _simulation(experiment: Experiment, graph: list[NodeSpec]) -> list[Any]:
-    """Puts these nodes, and whatever is launched after them, on a network of their own."""
+    """Puts these nodes, and the rest of their `GroupAction`, on a network of their own."""
     network = PrivateNetwork()
     environment = network.environment()
     return [
         *(LogInfo(msg="warning: " * it.is_warning + it.text) for it in experiment.remarks),
         LogInfo(msg=f"Simulating with ROS_DOMAIN_ID={network.domain}"),
-        _on_shutdown(network.close),
+        on_shutdown(network.close),
         *(UnsetEnvironmentVariable(key) for key in os.environ.keys() - environment.keys()),
         *(SetEnvironmentVariable(*item) for item in environment.items() - os.environ.items()),
         *(_node(spec, on_exit=_end_with(spec)) for spec in graph),
     ]
 
 
-def _on_shutdown(action: Callable[[], None]) -> Any:
+def on_shutdown(action: Callable[[], None]) -> Any:
+    """The launch action that has `action` done at the end."""
     return RegisterEventHandler(
         OnShutdown(on_shutdown=[OpaqueFunction(function=lambda _: action())])
     )
@@ -158,7 +179,8 @@ def _experiment(context: LaunchContext) -> Experiment:
 
 def _scenario(context: LaunchContext, changes: list[str]) -> Scenario:
     arguments = context.launch_configurations
-    return load_scenario(arguments["scenario"] or None, shlex.split(arguments["set"]) + changes)
+    source = os.path.expanduser(arguments["scenario"])  # noqa: PTH111, as no shell does after :=
+    return load_scenario(source or None, shlex.split(arguments["set"]) + changes)
 
 
 def _is_set(context: LaunchContext, name: str) -> bool:

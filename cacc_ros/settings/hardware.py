@@ -22,6 +22,7 @@ class Sensing:
     yaw: float = setting(
         0.0, "Where the scan's angle 0 points, leftward", "rad", within=(-6.3, 6.3)
     )
+    upside_down: bool = setting(False, "Whether the scan's angles run clockwise, seen from above")
     corridor: float = setting(0.4, "Width in which a car counts as ahead", "m", within=(0.01, 10))
     min_returns: int = setting(3, "Fewer neighbouring returns are strays", within=(1, 1000))
     odom_topic: str = setting("car/odom", "Of the car's odometry")
@@ -56,5 +57,11 @@ class Drive:
         0.0, "The `normalised` throttle at which the car starts to move", within=(0, 0.9)
     )
     timeout: float = setting(0.2, "Without input for this long, it stops", "s", within=(0.01, 10))
+    steering_timeout: float = setting(
+        0.5,
+        "Once `steering` has come, the car stops if it pauses for this long. With 0 it drives on",
+        "s",
+        within=(0, 10),
+    )
     mass: float = setting(3.5, "For `torque`, and Gazebo's cars", "kg", within=(0.01, 100_000))
     wheel_radius: float = setting(0.05, "Likewise; there are four wheels", "m", within=(0.001, 2))

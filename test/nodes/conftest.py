@@ -3,14 +3,13 @@
 import os
 import signal
 import subprocess
-import sys
 import time
 from contextlib import closing, suppress
-from pathlib import Path
 
 import psutil
 import pytest
 import yaml
+from helpers import executable
 
 from cacc_ros.nodes.running.environment import PrivateNetwork
 
@@ -48,11 +47,6 @@ def start():
             process.send_signal(signal.SIGINT)
             for survivor in psutil.wait_procs(family, timeout=10)[1]:
                 survivor.kill()
-
-
-def executable(name):
-    prefixes = [sys.prefix, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
-    return next(it for prefix in prefixes if (it := Path(prefix, "lib/cacc_ros", name)).exists())
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import sys
 import time
 
 import pytest
-from helpers import highway
+from helpers import executable, highway
 
 from cacc_ros.msg import Status
 from cacc_ros.nodes.running.graph import car_nodes, platoon_graph
@@ -70,12 +70,12 @@ def hosts():
             subprocess.run(["ip", "netns", "delete", name], capture_output=True)
 
 
-def drop(hosts, percent):
+def drop(hosts, percent, cars=CARS):
     """From now on, of what one car sends another. Returns what the last car saw and lost so far."""
     counted = re.findall(r"packets (\d+)", run(f"{hosts[2]} nft list chain ip air in"))
     rule = f"add rule ip air in iifname eth0 ip saddr {{ {ADDRESSES} }} ip protocol udp"
     chance = f"numgen random mod 101 < {percent}" if percent < 100 else ""
-    for car in CARS:
+    for car in cars:
         rules = f"flush chain ip air in\n{rule} counter\n{rule} {chance} counter drop\n"
         run(f"{hosts[car]} nft -f -", input=rules)
     return [int(it) for it in counted]
@@ -119,3 +119,39 @@ def test_gaps_hold_through_loss_and_an_outage(hosts, start, start_alone, monkeyp
     gap, error = map(float, re.search(r"finished: smallest gap (\S+) m.* (\S+) m", log).groups())
     assert gap > 11  # it starts at 12.2 m
     assert error < 1
+
+
+PRESS = """
+import rclpy, sys, time
+from std_msgs.msg import Bool
+from cacc_ros.msg import Status
+rclpy.init()
+node, problems = rclpy.create_node("button"), []
+button = node.create_publisher(Bool, "emergency_stop", 10)
+node.create_subscription(Status, "status", lambda it: problems.append(it.problems), 10)
+def until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        rclpy.spin_once(node, timeout_sec=0.05)
+until(lambda: len(problems) > 4 and button.get_subscription_count())
+print("ready", flush=True)
+sys.stdin.readline()
+for stop in [True, False] * 10:
+    button.publish(Bool(data=stop))
+    until(lambda: ("emergency stop" in problems[-1]) == stop)
+"""
+
+
+@pytest.mark.realtime
+def test_each_emergency_stop_from_a_default_publisher_arrives(hosts, start, monkeypatch):
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
+    monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
+    start(*hosts[2].split(), executable("vehicle"))
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*hosts[0].split(), sys.executable, "-c", PRESS], **pipes) as button:
+        assert button.stdout.readline() == "ready\n"
+        drop(hosts, 20, cars=[2])
+        button.communicate("go\n")
+    assert button.returncode == 0
+    assert drop(hosts, 0)[1] > 0

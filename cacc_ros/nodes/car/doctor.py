@@ -1,23 +1,21 @@
 """Listens to a live car, and says what stands between it and its scenario."""
 
-import math
 import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
 import rclpy
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from sensor_msgs.msg import Imu, LaserScan, Range
 
-from cacc_ros.adapters.imu import GRAVITY, forward_acceleration
-from cacc_ros.adapters.lidar import returns
 from cacc_ros.errors import InputError
 from cacc_ros.msg import Beacon, RadarTarget, Throttle
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, checked_topic
-from cacc_ros.nodes.car.drive import output_type
+from cacc_ros.nodes.car import findings
+from cacc_ros.nodes.car.findings import Finding, Heard
+from cacc_ros.nodes.car.output import output_type
 from cacc_ros.nodes.running.graph import namespace
 from cacc_ros.settings.scenario import Scenario
 
@@ -28,14 +26,14 @@ _SUITS = {
     "sensor_msgs/msg/LaserScan": "sensing.source=scan",
     "sensor_msgs/msg/Range": "sensing.source=range",
 }
-
-
-class Finding(NamedTuple):
-    """One thing about one topic. With no `remedy`, it is well."""
-
-    topic: str
-    observed: str
-    remedy: str = ""
+_CONTENT = {
+    Odometry: findings.of_odometry,
+    Imu: findings.of_imu,
+    RadarTarget: findings.of_radar,
+    Range: findings.of_beam,
+}
+# In a car's namespace, each of these must have one source.
+_OWN = ("odom", "imu", "radar", "throttle", "steering", "v2v/out")
 
 
 class _Topic(NamedTuple):
@@ -62,13 +60,14 @@ def examine(scenario: Scenario, index: int, seconds: float) -> list[Finding]:
 
 class _Doctor:
     def __init__(self, node: Node, scenario: Scenario, index: int) -> None:
-        self._node, self._scenario, self._flat = node, scenario, scenario.flat()
-        self._heard: dict[_Topic, list[tuple[float, Any]]] = {}
+        self._node, self._scenario = node, scenario
+        self._heard: dict[_Topic, Heard] = {}
         for topic in self._inputs(index):
-            heard = self._heard[topic] = []
+            heard = self._heard[topic] = Heard(topic.name)
 
-            def note(message: Any, heard: list[Any] = heard) -> None:
-                heard.append((time.time(), message))
+            def note(message: Any, heard: Heard = heard) -> None:
+                heard.messages.append(message)
+                heard.arrivals.append(time.time())
 
             node.create_subscription(topic.kind, topic.name, note, BEST_EFFORT)
 
@@ -77,15 +76,38 @@ class _Doctor:
             ends = self._node.get_publishers_info_by_topic(topic.name)
             if fault := self._unmatched(topic, ends, "publishes"):
                 yield fault
-            elif len(heard) < 2:
+            elif len(heard.messages) < 2:
                 advice = "check its driver"
                 if topic.kind is Odometry:
                     advice += "; a VESC is silent until its first steering command"
                 yield Finding(topic.name, "has a publisher, but is silent", advice)
-            else:
-                yield from self._timing(topic, heard)
-                yield from self._content(topic, [message for _, message in heard])
+            elif len(ends) == 1:  # a mixture would only give false advice
+                yield from findings.of_timing(heard, self._scenario, topic.rate_key)
+                yield from self._content(topic, heard)
         yield from self._outputs()
+        yield from self._rivals()
+
+    def _content(self, topic: _Topic, heard: Heard) -> Iterator[Finding]:
+        if topic.kind is not LaserScan:
+            return _CONTENT[topic.kind](heard, self._scenario)
+        odometry = next(it for topic, it in self._heard.items() if topic.kind is Odometry)
+        return findings.of_scans(heard, odometry, self._scenario)
+
+    def _rivals(self) -> Iterator[Finding]:
+        node, output = self._node, ""
+        if self._scenario.drive.output != "none":
+            output = checked_topic(node, self._scenario, "drive.topic")
+        names = [*(it.name for it in self._heard), *map(node.resolve_topic_name, _OWN), output]
+        for name in filter(None, dict.fromkeys(names)):
+            ends = node.get_publishers_info_by_topic(name)
+            sources = sorted(f"{it.node_namespace.rstrip('/')}/{it.node_name}" for it in ends)
+            if len(sources) > 1:
+                remedy = (
+                    "keep one: give each car its own index and namespace, and start nothing twice"
+                )
+                yield Finding(name, f"has {len(sources)} publishers: {', '.join(sources)}", remedy)
+            elif name == output and sources and ends[0].node_name != "drive":
+                yield Finding(name, f"is published by {sources[0]}, which must not drive as well")
 
     def _inputs(self, index: int) -> Iterator[_Topic]:
         sensing = self._scenario.sensing
@@ -150,48 +172,3 @@ class _Doctor:
         if topic.kind is Imu:
             remedy += "; with no IMU, set sensing.imu_axis=none"
         return Finding(topic.name, f"is missing: nothing {verb} it", remedy)
-
-    def _timing(self, topic: _Topic, heard: list[tuple[float, Any]]) -> Iterator[Finding]:
-        rate = (len(heard) - 1) / (heard[-1][0] - heard[0][0])
-        expected = min(self._flat[topic.rate_key], self._scenario.controller.rate)
-        remedy = f"raise its rate to {expected:g} Hz, or set {topic.rate_key}={rate:.0f}"
-        slow = rate < 0.7 * expected
-        yield Finding(topic.name, f"{'is slow, ' * slow}{rate:.0f} Hz", remedy * slow)
-
-        stamps = [it.header.stamp.sec + it.header.stamp.nanosec * 1e-9 for _, it in heard]
-        age = float(np.median(np.subtract([at for at, _ in heard], stamps)))
-        if any(stamps) and not -0.05 < age < self._scenario.sensors.delay + 0.1:
-            remedy = f"set sensors.delay={age:.2f}"
-            if not 0 < age < 1:
-                remedy = "synchronise the clocks, or use_sim_time if it is simulated"
-            yield Finding(topic.name, f"is stamped {age:.3g} s before it arrives", remedy)
-
-    def _content(self, topic: _Topic, messages: list[Any]) -> Iterator[Finding]:
-        sensing = self._scenario.sensing
-        if topic.kind is Odometry:
-            speed = float(np.mean([it.twist.twist.linear.x for it in messages]))
-            if not math.isfinite(speed):
-                yield Finding(topic.name, "has speeds that are not finite", "check its driver")
-            elif abs(speed) < 0.02:
-                yield Finding(topic.name, "is at rest; roll the car forward to check its sign")
-            elif (speed < 0) != sensing.odom_reversed:
-                remedy = f"if it rolled forward, set sensing.odom_reversed={str(speed < 0).lower()}"
-                yield Finding(topic.name, "says that the car reverses", remedy)
-        elif topic.kind is Imu:
-            yield from self._imu(topic.name, messages)
-        elif topic.kind is LaserScan:
-            scan = messages[-1]
-            ranges = returns(np.array(scan.ranges), scan.range_min, scan.range_max or math.inf)
-            if np.isnan(ranges).all():
-                yield Finding(topic.name, "has no return at all", "check that the lidar turns")
-
-    def _imu(self, name: str, messages: list[Any]) -> Iterator[Finding]:
-        sensing, felt = self._scenario.sensing, [it.linear_acceleration for it in messages]
-        reading = np.mean([(it.x, it.y, it.z) for it in felt], axis=0).tolist()
-        size = math.hypot(*reading)
-        unit = "g" if 0.8 < size < 1.2 else "mps2" if size > 5 else sensing.imu_unit
-        if unit != sensing.imu_unit:
-            yield Finding(name, f"feels gravity as {size:.2f}", f"set sensing.imu_unit={unit}")
-        elif abs(forward_acceleration(reading, (0, 0, 0, 0), sensing)) > 0.7 * GRAVITY:
-            fault = f"has gravity along {sensing.imu_axis}"
-            yield Finding(name, fault, "set sensing.imu_axis to the axis that points forward")

@@ -4,60 +4,49 @@ import math
 import time
 from typing import Any
 
-from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from std_msgs.msg import Float32, Float64
+from std_msgs.msg import String
 
-from cacc_ros.adapters.actuation import SpeedSetpoint, normalised_throttle, wheel_torque
-from cacc_ros.control.safety.supervisor import stopping_deceleration
-from cacc_ros.errors import InputError
+from cacc_ros.adapters.actuation import SpeedSetpoint, speed_after_braking, wheel_torque
+from cacc_ros.adapters.odometry import REVERSED, Reversal, advice_on_reversal
+from cacc_ros.control.safety.comfort import stopping_deceleration
 from cacc_ros.files.logs.cdr import ODOMETRY_SPEED_X
-from cacc_ros.msg import Throttle
-from cacc_ros.nodes.base import RELIABLE, CarNode, checked_topic
+from cacc_ros.msg import Status, Throttle
+from cacc_ros.nodes.base import LATCHED, CarNode
+from cacc_ros.nodes.car.output import Output
+from cacc_ros.nodes.car.stop_orders import DRIVE_PROBLEMS
+from cacc_ros.nodes.clock import control_clock
 
-_STALE = 0.5  # s, for odometry and steering
+_STALE = 0.5  # s, for odometry, and for a turn if steering may pause
 _LINGERING = 1.0  # s for which a stop is repeated, before others may drive
 _AT_REST = 0.005  # m/s
-
-
-def output_type(output: str) -> Any:
-    """The message class for a value of `drive.output`."""
-    if output == "none":
-        raise InputError("set drive.output to what the car takes, or start with a car's scenario")
-    if output != "ackermann":
-        kinds = {"twist": Twist, "twist_stamped": TwistStamped, "normalised": Float32}
-        return kinds.get(output, Float64)
-    try:
-        from ackermann_msgs.msg import AckermannDriveStamped
-    except ImportError:
-        raise InputError(
-            "drive.output ackermann needs the package ackermann_msgs: install "
-            "ros-$ROS_DISTRO-ackermann-msgs, or build it in your workspace"
-        ) from None
-    return AckermannDriveStamped
+_LAST_WORDS = 5  # stops, in case some are lost
+_UNSTEERED, _ENDED = "steering is stale", "the drive adapter has ended"
 
 
 class DriveNode(CarNode):
-    """Passes the user's `steering` through, and stops the car when `throttle` stops coming."""
+    """Passes the user's `steering` through. Stops the car if that or `throttle` stops coming."""
 
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__("drive", **node_arguments)
-        self._drive = self.scenario.drive
-        self._kind = output_type(self._drive.output)
-        self._message = self._kind()
+        self._drive, self._control_clock = self.scenario.drive, control_clock(self)
+        self._output = Output(self)
         self._setpoint: SpeedSetpoint | None = None  # none while it is silent
-        self._speed, self._ending = 0.0, False
-        # When each last happened, in s on the node's clock.
+        self._reversal, self._ending = Reversal(self.scenario), False
+        self._speed = self._reckoned = 0.0  # as last measured, and after the braking since
+        self._mode = Status.DISENGAGED  # of the vehicle node
+        # When each last happened, in s on the control clock.
         self._measured = self._steered = self._commanded = self._sent = self._moved = -math.inf
 
-        self._out = self.advertise(
-            self._kind, checked_topic(self, self.scenario, "drive.topic"), RELIABLE
-        )
+        self._problems: list[str] = []
+        self._problems_out = self.create_publisher(String, DRIVE_PROBLEMS, LATCHED)
+        self._problems_out.publish(String())  # in place of what an earlier node left
         self.listen(Throttle, "throttle", self._on_throttle)
         self.listen(Odometry, "odom", self._on_odometry, raw=True)
-        if self._kind not in (Float32, Float64):
-            self.listen(self._kind, "steering", self._on_steering, needed=False)
-        self.create_timer(self.scenario.dt, self._watch)
+        self.listen(Status, "status", self._on_status, needed=False)
+        if self._output.steers:
+            self.listen(self._output.kind, "steering", self._on_steering, needed=False)
+        self.create_timer(self.scenario.dt, self._watch, clock=self._control_clock)
         self.answer_roll_call()
 
     def wind_down(self) -> bool:
@@ -66,61 +55,85 @@ class DriveNode(CarNode):
 
     def destroy_node(self) -> None:
         if self._setpoint:  # some drivers hold the last command for ever
-            self._steered = -math.inf
-            self._publish(0.0, 0.0)
-            time.sleep(0.1)  # for it to get out
+            for _ in range(_LAST_WORDS):
+                self._output.publish(0.0, 0.0, turning=False)
+                time.sleep(0.03)
         super().destroy_node()
 
     def _now(self) -> float:
-        return self.get_clock().now().nanoseconds * 1e-9
+        return float(self._control_clock.now().nanoseconds * 1e-9)
 
     def _on_odometry(self, odometry: bytes) -> None:
-        if math.isfinite(speed := ODOMETRY_SPEED_X.read(odometry)[2]):
-            self._speed, self._measured = speed, self._now()
+        speed, now = ODOMETRY_SPEED_X.read(odometry)[2], self._now()
+        if self._reversal.found or not math.isfinite(speed):
+            return
+        self._speed, self._measured = speed, now
+        if self._setpoint:
+            self._reversal.observe(speed, now)
+        if self._reversal.found:
+            self._speed = -speed
+            self.get_logger().error(advice_on_reversal(self.scenario))
+        self._reckoned = self._speed
 
     def _on_steering(self, steering: Any) -> None:
-        self._message, self._steered = steering, self._now()
+        if self._output.steer(steering):
+            self._steered = self._now()
+        else:
+            self.complain("steering is not finite, and is ignored")
+            if self._steered == -math.inf:  # it was heard all the same, and so can go stale
+                self._steered = self._now()
+
+    def _on_status(self, status: Status) -> None:
+        if status.mode == Status.DISENGAGED != self._mode:
+            self._reversal.forget()
+        self._mode = status.mode
 
     def _on_throttle(self, throttle: Throttle) -> None:
         if math.isfinite(throttle.acceleration) and not self._ending:
-            vehicle = self.scenario.vehicle
-            self._commanded = self._now()
-            self._apply(min(max(throttle.acceleration, -vehicle.max_decel), vehicle.max_accel))
+            vehicle, self._commanded = self.scenario.vehicle, self._now()
+            most = -stopping_deceleration(self.scenario) if self._problems else vehicle.max_accel
+            self._apply(min(max(throttle.acceleration, -vehicle.max_decel), most))
 
     def _watch(self) -> None:
         now = self._now()
-        if self._setpoint and abs(now - self._commanded) > self._drive.timeout:
-            self._steered = self._steered if self._setpoint.speed else -math.inf
+        self._look_for_problems(now)
+        if self._setpoint and self._is_abandoned(now):
             self._apply(-stopping_deceleration(self.scenario))
             if abs(now - max(self._moved, self._commanded)) > _LINGERING:
-                self._publish(0.0, 0.0)
+                self._output.publish(0.0, 0.0, turning=False)
                 self._setpoint = None
+                self._reversal.forget()
         elif self._drive.output == "ackermann" and not self._setpoint and self._measured < 0:
-            self._publish(0.0, 0.0)  # a VESC gives no odometry before its first steering command
+            # A VESC gives no odometry before its first steering command.
+            self._output.publish(0.0, 0.0, turning=False)
+
+    def _look_for_problems(self, now: float) -> None:
+        """The vehicle node is told of them, so that it warns the cars behind and says why."""
+        unsteered = 0 < self._drive.steering_timeout < abs(now - self._steered) < math.inf
+        problems = [_UNSTEERED] * unsteered + [REVERSED] * self._reversal.found
+        problems += [_ENDED] * self._ending
+        if problems != self._problems:
+            if unsteered and _UNSTEERED not in self._problems:
+                self.complain(f"{_UNSTEERED}, so the car stops until it comes again")
+            self._problems = problems
+            self._problems_out.publish(String(data="\n".join(problems)))
+
+    def _is_abandoned(self, now: float) -> bool:
+        return abs(now - self._commanded) > self._drive.timeout
 
     def _apply(self, command: float) -> None:
         now = self._now()
         measured = self._speed if abs(now - self._measured) < _STALE else None
         if self._setpoint is None:
-            self._setpoint = SpeedSetpoint(self.scenario, measured or 0.0)
+            self._reckoned = measured or 0.0
+            self._setpoint = SpeedSetpoint(self.scenario, self._reckoned)
             self._sent = now - self.scenario.dt
         dt, self._sent = min(max(now - self._sent, 0), self._drive.timeout), now
         speed = self._setpoint.step(command, measured, dt)
-        if speed or (self._drive.output == "torque" and abs(measured or 0) > _AT_REST):
+        torque = wheel_torque(command, self._reckoned, self._drive)
+        self._reckoned = speed_after_braking(command, self._reckoned, dt)
+        if speed or (self._drive.output == "torque" and abs(self._reckoned) > _AT_REST):
             self._moved = now
-        self._publish(speed, wheel_torque(command, measured, self._drive))
-
-    def _publish(self, speed: float, torque: float) -> None:
-        output, message = self._drive.output, self._message
-        if output == "ackermann":  # a stale angle is safer than a sudden 0
-            message.drive.speed, message.drive.acceleration, message.drive.jerk = speed, 0.0, 0.0
-        elif output in ("twist", "twist_stamped"):
-            twist = message if output == "twist" else message.twist
-            twist.linear.x = speed
-            if abs(self._now() - self._steered) > _STALE:  # or it would spin on the spot
-                twist.angular.z = 0.0
-        else:
-            message.data = torque if output == "torque" else normalised_throttle(speed, self._drive)
-        if hasattr(message, "header"):
-            message.header.stamp = self.get_clock().now().to_msg()
-        self._out.publish(message)
+        stopping = self._mode == Status.STOPPING or self._problems or self._is_abandoned(now)
+        steered = abs(now - self._steered) <= (self._drive.steering_timeout or _STALE)
+        self._output.publish(speed, torque, turning=steered and not (stopping and speed == 0))

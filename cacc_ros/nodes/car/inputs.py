@@ -8,6 +8,7 @@ from typing import Any
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
+from cacc_ros.adapters.odometry import Reversal
 from cacc_ros.control import signals
 from cacc_ros.control.estimation.alignment import Aligner
 from cacc_ros.files.logs.cdr import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
@@ -26,6 +27,7 @@ class Inputs:
         self._sensors = ("radar", "imu", "odom") if follows else ("odom",)
         self.aligner = Aligner(node.scenario, self._sensors)
         self.beacons: deque[signals.Beacon] = deque(maxlen=1000)
+        self.reversal = Reversal(node.scenario)
         self.count = 0
         self._newest = math.inf if node.options.lockstep else 0.0  # a stamp known to be sound
         node.listen(Odometry, "odom", self._on_odometry, raw=True)
@@ -57,13 +59,15 @@ class Inputs:
     def _on_sample(self, sensor: str, sec: int, nanosec: int, values: dict[str, float]) -> None:
         node = self._node
         time = node.step_clock.steps(sec, nanosec)
-        if not (time or node.options.lockstep):  # no stamp
+        if not (sec or nanosec or node.options.lockstep):  # no stamp
             time = node.step_clock.now()
         elif time > self._newest:
             self._newest = node.step_clock.now() + _MAX_LEAD / node.scenario.dt
             if time > self._newest:
                 node.complain(f"{sensor} is stamped ahead of this node's clock, and is ignored")
                 return
+        if "speed" in values:
+            self.reversal.observe(values["speed"], time * node.scenario.dt)
         self.aligner.add(sensor, time, values)
         self._count()
 

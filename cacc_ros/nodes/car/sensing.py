@@ -9,12 +9,24 @@ from sensor_msgs.msg import Imu, LaserScan, Range
 
 from cacc_ros.adapters.imu import forward_acceleration
 from cacc_ros.adapters.lidar import Beam, gap_ahead, returns
+from cacc_ros.arrays import Array
 from cacc_ros.errors import InputError
 from cacc_ros.msg import RadarTarget
 from cacc_ros.nodes.base import RELIABLE, CarNode, checked_topic
 from cacc_ros.nodes.running.graph import namespace
 
 _TURNING_SPEED = 0.05  # m/s, below which the yaw rate says nothing of the path
+
+
+def scan_returns(scan: LaserScan) -> tuple[Array, Array]:
+    """The ranges, NaN for nothing, and their angles."""
+    ranges = returns(np.array(scan.ranges, float), scan.range_min, scan.range_max or math.inf)
+    return ranges, scan.angle_min + scan.angle_increment * np.arange(len(ranges))
+
+
+def beam_distance(beam: Range) -> float:
+    """NaN for nothing."""
+    return float(returns(np.array(beam.range), beam.min_range, beam.max_range or math.inf))
 
 
 class SensingNode(CarNode):
@@ -82,13 +94,11 @@ class SensingNode(CarNode):
         self._imu_out.publish(self._imu)
 
     def _on_scan(self, scan: LaserScan) -> None:
-        ranges = returns(np.array(scan.ranges, float), scan.range_min, scan.range_max or math.inf)
-        angles = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
-        self._publish_gap(scan.header, gap_ahead(ranges, angles, self._curvature, self._sensing))
+        gap = gap_ahead(*scan_returns(scan), self._curvature, self._sensing)
+        self._publish_gap(scan.header, gap)
 
     def _on_range(self, beam: Range) -> None:
-        distance = returns(np.array(beam.range), beam.min_range, beam.max_range or math.inf)
-        if (gap := self._beam.gap(float(distance))) is not None:
+        if (gap := self._beam.gap(beam_distance(beam))) is not None:
             self._publish_gap(beam.header, gap)
 
     def _on_pose_ahead(self, odometry: Odometry) -> None:

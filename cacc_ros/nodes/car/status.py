@@ -66,14 +66,11 @@ class StatusTopics:
         status.guarding = status.holding = False
         if driver is None:
             return []
-        supervisor, senses = driver.supervisor, driver.supervisor.senses
-        sensors, problems = {"odometry": senses.odometry}, []
+        supervisor = driver.supervisor
+        problems = supervisor.senses.troubles()
         if isinstance(driver, Follower):
-            sensors["radar"] = senses.radar
-            if self._scenario.sensing.imu_axis != "none":
-                sensors["imu"] = senses.imu
             inbox = driver.inbox
-            status.guarding = driver.applied.ago(0) == supervisor.guard.ceiling < 0
+            status.guarding = supervisor.engaged and supervisor.guard.brakes
             status.holding, status.headway = supervisor.standstill.holding, driver.spacing.headway
             status.packet_age, status.accepted = inbox.age(), inbox.accepted
             status.dropped = [inbox.dropped[fault] for fault in FAULTS]
@@ -82,8 +79,7 @@ class StatusTopics:
                 problems.append("the link is down")
             if driver.failure:
                 problems.append("the law has failed")
-        stale = [name for name, it in sensors.items() if it.is_stale(senses.step)]
-        return [f"{name} is stale" for name in stale] + problems
+        return problems
 
     def _loss(self, step: int, accepted: int) -> float:
         scenario, totals = self._scenario, self._accepted

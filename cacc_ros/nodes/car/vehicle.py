@@ -4,15 +4,16 @@ from functools import partial
 from typing import Any
 
 from rclpy.parameter import Parameter
-from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
+from cacc_ros.adapters.odometry import REVERSED, advice_on_reversal
 from cacc_ros.control.driver import Driver
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
 from cacc_ros.control.profile import Profile
 from cacc_ros.control.review import check_headway
-from cacc_ros.control.safety.supervisor import cruise_speed, stopping_deceleration
+from cacc_ros.control.safety.comfort import stopping_deceleration
+from cacc_ros.control.safety.supervisor import cruise_speed
 from cacc_ros.control.signals import MAX_LATENESS, UNNAMED
 from cacc_ros.errors import LawError
 from cacc_ros.files.experiments import Preparer, controller_warnings
@@ -21,6 +22,7 @@ from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, STEP, PlatoonNode
 from cacc_ros.nodes.beacons import write_beacon
 from cacc_ros.nodes.car.inputs import Inputs
 from cacc_ros.nodes.car.status import StatusTopics
+from cacc_ros.nodes.car.stop_orders import StopOrders
 from cacc_ros.nodes.running.graph import VehicleOptions
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import updated
@@ -48,7 +50,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             self._profile, remarks = Preparer().profile(self.scenario.leader)
         else:
             self._laws = Preparer().read_laws(self.scenario)
-            remarks = controller_warnings(self.scenario, self._laws)
+            remarks = controller_warnings(self.scenario, self._laws, self.scenario.leader.speed)
         for text, is_warning in [] if simulated else remarks:  # a simulation has said them once
             if is_warning:
                 self.get_logger().warning(text)
@@ -58,7 +60,6 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._driver: Driver | None = None
         self._step = self._first_step = -1  # the last one handled, and the driver's first
         self._failure: LawError | None = None
-        self._orders_to_stop: set[str] = set()
         self._cue: Any = None
 
         self._inputs = Inputs(self, index != 0, self._step_if_cued)
@@ -68,7 +69,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._throttle, self._beacon = Throttle(), Beacon()
         self._status = StatusTopics(self)
         self.create_service(SetBool, "engage", self._on_engage)
-        self.listen_latched_or_not(Bool, "emergency_stop", self._on_emergency_stop)
+        self._orders = StopOrders(self)
         if self.options.lockstep:
             self.listen(Step, STEP, self._on_cue)
         else:
@@ -82,7 +83,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         return report
 
     def wind_down(self) -> bool:
-        self._orders_to_stop.add("shutting down")
+        self._orders.own.add("shutting down")
         braking = self._throttle.acceleration <= -stopping_deceleration(self.scenario)
         return braking or self.options.lockstep or not self._is_driving()
 
@@ -106,9 +107,6 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         response.success, response.message = True, "engaged" if request.data else "disengaged"
         return response
 
-    def _on_emergency_stop(self, stop: Bool) -> None:
-        (self._orders_to_stop.add if stop.data else self._orders_to_stop.discard)("emergency stop")
-
     def _on_cue(self, cue: Step) -> None:
         self._cue = cue
         self._step_if_cued()
@@ -120,7 +118,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._status.tick()
         self._step, self._cue = self._cue.step, None
         self._drive(self._step, self._step - self.scenario.steps(self.scenario.sensors.delay))
-        self._status.report(self._step, self._driver, sorted(self._orders_to_stop))
+        self._status.report(self._step, self._driver, self._orders.reasons())
 
     def _on_timer(self) -> None:
         self._status.tick()
@@ -130,7 +128,8 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         if now < self._step or len(steps) * self.scenario.dt > 2 * MAX_LATENESS:
             self._skip_to(now)
             steps = range(now, now + 1)
-        self._step, problems = now, sorted(self._orders_to_stop)
+        self._check_odometry()
+        self._step, problems = now, self._orders.reasons()
 
         if self._driver is None:
             awaited = [it for it in self._inputs.aligner.silent(now) if it != "imu"]
@@ -141,6 +140,15 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         for step in steps:
             self._drive(step)
         self._status.report(now, self._driver, problems)
+
+    def _check_odometry(self) -> None:
+        """In a simulation, which must agree with `cacc simulate`, this is the supervisor's job."""
+        if self.options.roll_call or not self.options.engaged:
+            self._inputs.reversal.forget()
+            self._orders.own.discard(REVERSED)
+        elif self._inputs.reversal.found and REVERSED not in self._orders.own:
+            self._orders.own.add(REVERSED)
+            self.get_logger().error(advice_on_reversal(self.scenario))
 
     def _skip_to(self, now: int) -> None:
         if now < self._step:
@@ -157,7 +165,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         driver = self._driver = self._driver or self._new_driver(step)
         supervisor = driver.supervisor
         supervisor.engaged = self.options.engaged
-        supervisor.told_to_stop = bool(self._orders_to_stop)
+        supervisor.told_to_stop = bool(self._orders.reasons())
         supervisor.cruise_speed = cruise_speed(self.scenario)
         if isinstance(driver, Follower):
             driver.wanted_headway = self.scenario.controller.headway
@@ -197,7 +205,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             predecessor = self._lanes.at(step - self._first_step).sender[self._index]
         elif predecessor is None:
             predecessor = max(self._index - 1, UNNAMED)
-        follower.inbox.listen_to(predecessor)
+        follower.listen_to(predecessor)
         while self._inputs.beacons:
             follower.receive(self._inputs.beacons.popleft())
 

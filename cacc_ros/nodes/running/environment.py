@@ -8,13 +8,13 @@ import sys
 from pathlib import Path
 
 from cacc_ros.errors import InputError
+from cacc_ros.nodes.running.transport import PROFILE_VARIABLES
 
 _DOMAINS = range(1, 102)  # those whose ports stay clear of Linux's ephemeral range
 _RESERVATION_PORT = 22119
 _MAY_NAME_HOSTS = (
     "CYCLONEDDS_URI",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    *PROFILE_VARIABLES,
     "ROS_DISCOVERY_SERVER",
     "ROS_STATIC_PEERS",
 )

@@ -1,9 +1,10 @@
 """Making nodes and running their callbacks."""
 
+import threading
+import time
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Future
@@ -12,6 +13,7 @@ from cacc_ros.nodes.base import PlatoonNode
 from cacc_ros.nodes.car.drive import DriveNode
 from cacc_ros.nodes.car.sensing import SensingNode
 from cacc_ros.nodes.car.vehicle import VehicleNode
+from cacc_ros.nodes.clock import STEADY
 from cacc_ros.nodes.simulation.gazebo import GazeboNode
 from cacc_ros.nodes.simulation.plant import PlantNode
 from cacc_ros.nodes.simulation.recorder import RecorderNode
@@ -36,15 +38,30 @@ def spin(nodes: Sequence[Node]) -> Generator[None, None, None]:
     # The events executor's spin() runs no callbacks in the Kilted wheels, and its timeout only
     # counts while it is idle. Hence a future, which a timer completes when it is busy.
     pause: Any = Future()
-    steady = Clock(clock_type=ClockType.STEADY_TIME)
-    nodes[0].create_timer(0.1, lambda: pause.done() or pause.set_result(None), clock=steady)
+    timer = nodes[0].create_timer(0.1, lambda: pause.done() or pause.set_result(None), clock=STEADY)
+    done = threading.Event()
+    threading.Thread(target=_wake_after_a_step_back, args=(timer, done), daemon=True).start()
     try:
         while True:
             executor.spin_until_future_complete(pause, 0.2)
             pause = Future()
             yield
     finally:
+        done.set()
         executor.shutdown()
+
+
+def _wake_after_a_step_back(timer: Any, done: threading.Event) -> None:
+    """In the ROS wheels even a steady timer waits for a time on the wall clock.
+
+    Resetting one makes the executor work out its wait anew, for all the timers of that clock.
+    """
+    lead = time.time() - time.monotonic()
+    while not done.is_set():
+        before, lead = lead, time.time() - time.monotonic()
+        if lead < before - 0.005:
+            timer.reset()
+        time.sleep(0.04)
 
 
 def _executor() -> Any:
