@@ -35,6 +35,14 @@ setattr(kind, name, broken)
 from cacc_ros.nodes.executable import main
 sys.exit(main())
 """
+# Runs an executable under libfaketime 0.9.10, which fails the call that `time.sleep` makes.
+FAKED = """
+import select, sys, time
+time.sleep = lambda seconds: select.select([], [], [], seconds)
+del sys.argv[0]
+from cacc_ros.nodes.executable import main
+sys.exit(main())
+"""
 
 
 class Robot:
@@ -169,7 +177,7 @@ def test_a_wall_clock_that_is_set_pauses_neither_control_nor_the_watchdog(robot,
         pytest.skip("libfaketime is not installed")
     (offset := tmp_path / "offset").write_text("+0")
     faked = ["env", f"LD_PRELOAD={library}", f"FAKETIME_TIMESTAMP_FILE={offset}"]
-    faked += ["FAKETIME_NO_CACHE=1", "FAKETIME_DONT_FAKE_MONOTONIC=1"]
+    faked += ["FAKETIME_NO_CACHE=1", "FAKETIME_DONT_FAKE_MONOTONIC=1", sys.executable, "-c", FAKED]
     robot.drive(vehicle=faked, drive=faked)
     robot.arrivals.clear()
     robot.probe.until(lambda: robot.arrivals)

@@ -30,7 +30,9 @@ def udp_only() -> Iterator[None]:
     elif _is_on_localhost():  # where ROS adds shared memory, whatever the variable says
         with tempfile.TemporaryDirectory(prefix="cacc_dds_") as folder:
             (profile := Path(folder, "udp.xml")).write_text(_LISTEN_ON_UDP, "utf-8")
-            with _variables(dict.fromkeys(PROFILE_VARIABLES, str(profile))):
+            # Kilted renamed the variable, and warns of the old one.
+            old = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
+            with _variables({PROFILE_VARIABLES[old]: str(profile)}):
                 yield
     else:
         with _variables({_TRANSPORTS: "UDPv4"}):
