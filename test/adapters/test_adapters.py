@@ -1,4 +1,4 @@
-"""The maths of the adapters. Their nodes are tested in ros/."""
+"""The maths of the adapters. Their nodes are tested in nodes/."""
 
 import math
 
@@ -9,9 +9,15 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 from scipy.spatial.transform import Rotation
 
-from cacc_ros.adapters.actuation import SpeedSetpoint, normalised_throttle, wheel_torque
+from cacc_ros.adapters.actuation import (
+    SpeedSetpoint,
+    normalised_throttle,
+    speed_after_braking,
+    wheel_torque,
+)
 from cacc_ros.adapters.imu import forward_acceleration
 from cacc_ros.adapters.lidar import Beam, gap_ahead, returns
+from cacc_ros.adapters.odometry import Reversal
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.settings.hardware import Drive, Sensing
 
@@ -112,6 +118,30 @@ def test_torque_brakes_but_never_reverses():
     assert torques == pytest.approx([0.2, -0.2, 0, 0, 0.2])
 
 
+def test_braking_without_odometry_is_reckoned_down_to_rest():
+    speeds = [2.0]
+    for _ in range(150):
+        speeds.append(speed_after_braking(-2, speeds[-1], 0.02))
+    assert speeds[25] == pytest.approx(1)
+    assert 0 <= min(speeds) == speeds[-1] < 1e-6
+
+
+def test_odometry_is_reversed_only_if_it_says_so_for_a_while():
+    reversal, noise = Reversal(load_scenario("f1tenth")), np.random.default_rng(0)
+    for step, speed in enumerate([*noise.normal(0, 0.02, 3000), -9, 0, -9, -9, 0]):
+        reversal.observe(speed, 0.02 * step)
+    assert not reversal.found
+    for step, speed in enumerate([-0.2] * 20 + [0] * 50):
+        reversal.observe(speed, 100 + 0.02 * step)
+    assert reversal.found
+
+
+def test_a_stock_f1tenth_differs_only_in_its_sensing():
+    usual, stock = (load_scenario(it).flat() for it in ("f1tenth", "f1tenth_stock"))
+    changed = {key: it for key, it in stock.items() if it != usual[key]}
+    assert changed == {"sensing.odom_reversed": True, "sensing.imu_axis": "none"}
+
+
 def test_simulated_small_cars_have_their_quirks():
     steady = "followers=1 leader.profile=ramp duration=12 leader.speed="
     crawling = load_scenario("f1tenth", f"{steady}0.09".split())
@@ -120,7 +150,10 @@ def test_simulated_small_cars_have_their_quirks():
     assert trajectories(rounded).speed[-1, 0] == pytest.approx(0.12)
 
 
-@pytest.mark.parametrize(("name", "error"), [("f1tenth", 0.15), ("turtlebot", 0.04)])
+@pytest.mark.parametrize(
+    ("name", "error"),
+    [("f1tenth", 0.15), ("f1tenth_stock", 0.15), ("turtlebot", 0.04), ("turtlebot4", 0.04)],
+)
 def test_small_cars_follow(name, error):
     result = summary(load_scenario(name), 30)
     assert result.collisions == 0

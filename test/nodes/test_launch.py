@@ -1,11 +1,19 @@
 """The launch files, run by the real launch_ros."""
 
+import json
+import re
 import signal
 import sys
+from pathlib import Path
 
 import pytest
+import yaml
+from ament_index_python.packages import get_packages_with_prefixes
 from helpers import ROOT, highway, own_ploeg, paper, summary
 from rcl_interfaces.srv import GetParameters
+from std_msgs.msg import String
+
+from cacc_ros.nodes.base import LATCHED
 
 # Not `launch`, which the folder of that name would pass for.
 pytest.importorskip("launch_ros", reason="launch_ros is not installed; it comes with ROS from apt")
@@ -20,6 +28,23 @@ included = IncludeLaunchDescription(Source(sys.argv[1]), launch_arguments=argume
 service = LaunchService(noninteractive=True)
 service.include_launch_description(LaunchDescription([included]))
 sys.exit(service.run())
+"""
+INCLUDING = """
+from launch import LaunchDescription
+from launch.actions import ExecuteProcess, IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource as Source
+def generate_launch_description():
+    after = ExecuteProcess(cmd=["sh", "-c", "echo domain $ROS_DOMAIN_ID."], output="screen")
+    return LaunchDescription([IncludeLaunchDescription(Source({!r})), after])
+"""
+# In place of a driver, which needs its hardware: a node that writes down what it was given.
+WITNESS = """#!{python}
+import json, pathlib, rclpy
+rclpy.init()
+node = rclpy.create_node("unnamed", automatically_declare_parameters_from_overrides=True)
+given = {{name: it.value for name, it in node.get_parameters_by_prefix("").items()}}
+given |= {{"drive": node.resolve_topic_name("drive"), "tf": node.resolve_topic_name("/tf")}}
+pathlib.Path({folder!r}, node.get_name() + ".json").write_text(json.dumps(given, default=list))
 """
 
 
@@ -55,6 +80,21 @@ def test_a_launched_platoon_can_follow_the_wall_clock(launch):
     assert "finished: smallest gap 2.000 m" in run.communicate(timeout=180)[0]
 
 
+def test_a_scenario_in_the_home_folder(launch, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "mine.yaml").write_text("{followers: 1, duration: 1}")
+    run = launch("platoon.launch.py", "scenario:=~/mine.yaml")
+    assert run.communicate(timeout=180)[0].count("process has finished cleanly") == 4
+
+
+def test_what_follows_an_included_simulation_keeps_its_domain(launch, network, tmp_path):
+    outer = tmp_path / "outer.launch.py"
+    outer.write_text(INCLUDING.format(str(ROOT / "launch/platoon.launch.py")))
+    log = launch(outer, "followers:=1", "set:=duration=1").communicate(timeout=180)[0]
+    assert f"domain {network.domain}." in log
+    assert int(re.search(r"Simulating with ROS_DOMAIN_ID=(\d+)", log)[1]) != network.domain
+
+
 def test_a_bad_argument_starts_nothing(launch):
     run = launch("platoon.launch.py", "followers:=many")
     log = "".join(run.communicate(timeout=60))
@@ -70,6 +110,51 @@ def test_a_turtlebot_gets_its_adapters(launch, probe):
     probe.until(lambda: probe.node.count_subscribers("/vehicle_2/radar"))
     run.send_signal(signal.SIGINT)
     assert run.communicate(timeout=60)[0].count("process has finished cleanly") == 3
+
+
+def test_a_drive_adapter_that_is_killed_is_started_again(launch, probe):
+    run = launch("turtlebot.launch.py")
+    greetings = []
+    probe.node.create_subscription(String, "/vehicle_1/drive_problems", greetings.append, LATCHED)
+    for _ in range(2):
+        probe.until(lambda: greetings)
+        (drive,) = (it for it in run.children() if "__node:=drive" in it.cmdline())
+        drive.kill()
+        greetings.clear()
+    probe.until(lambda: greetings)
+
+
+def flattened(tree, prefix=""):
+    for key, value in tree.items():
+        nested = isinstance(value, dict)
+        yield from flattened(value, f"{prefix}{key}.") if nested else [(prefix + key, value)]
+
+
+def test_the_stock_f1tenth_stack_keeps_its_parameters_in_a_namespace(launch, tmp_path, monkeypatch):
+    if not (prefix := get_packages_with_prefixes().get("f1tenth_stack")):
+        pytest.skip("f1tenth_stack is not installed")
+    stack, index = Path(prefix, "share/f1tenth_stack"), "share/ament_index/resource_index/packages"
+    stock = (stack / "launch/bringup_launch.py").read_text()
+    for package, name in re.findall(r"package='(?!f1tenth)(\w+)',\s*executable='(\w+)'", stock):
+        for path in tmp_path / index / package, tmp_path / "lib" / package / name:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(WITNESS.format(python=sys.executable, folder=str(tmp_path)))
+            path.chmod(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path), prepend=":")
+    launch("f1tenth_drivers.launch.py", "index:=2").communicate(timeout=120)
+
+    given = {it.stem: json.loads(it.read_text()) for it in tmp_path.glob("*.json")}
+    assert given["joy_teleop"]["autonomous_control.deadman_buttons"] == [5]
+    assert given["vesc_driver_node"]["speed_to_erpm_gain"] == 4614
+    assert {(it["drive"], it["tf"]) for it in given.values()} == {
+        ("/vehicle_2/car/drive", "/vehicle_2/car/tf")
+    }
+    wanted = {}
+    for name in "joy_teleop", "mux", "sensors", "vesc":
+        wanted |= yaml.safe_load((stack / f"config/{name}.yaml").read_text())
+    for node in "joy", "joy_teleop", "ackermann_mux", "urg_node", "vesc_to_odom_node":
+        own = dict(flattened(wanted[node]["ros__parameters"]))
+        assert {key: given[node][key] for key in own} == own
 
 
 def test_one_car_is_disengaged_and_listens_to_its_predecessor(launch, probe):

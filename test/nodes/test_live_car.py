@@ -11,6 +11,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from rclpy.time import Time
+from room import ROOM, ranges_in
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from sensor_msgs.msg import Imu, LaserScan, Range
@@ -59,13 +60,17 @@ def test_sensing_gives_the_vehicle_nodes_topics(probe, start_node, source):
     probe.until(lambda: not radar[-1].valid, 10)
 
 
-def doctor(probe, start, changes):
-    run = start(*CACC, "doctor", "f1tenth", "--json", "--seconds=3", *sets(changes))
+def findings(probe, start, scenario, changes=""):
+    run = start(*CACC, "doctor", scenario, "--json", "--seconds=3", *sets(changes))
     probe.until(lambda: run.poll() is not None)
     verdict = json.loads(run.stdout.read())
-    remedies = [it["remedy"] for it in verdict["findings"] if it["remedy"]]
-    assert verdict["ok"] == (not remedies)
-    return remedies
+    found = {it["observed"]: it["remedy"] for it in verdict["findings"]}
+    assert verdict["ok"] == (not any(found.values()))
+    return found
+
+
+def doctor(probe, start, changes):
+    return list(filter(None, findings(probe, start, "f1tenth", changes).values()))
 
 
 @pytest.mark.realtime
@@ -88,6 +93,42 @@ def test_the_doctor_names_what_to_set(probe, start):
     cured += " drive.output=twist"
     assert doctor(probe, start, f"{cured} sensing.imu_unit=mps2") == ["set sensing.imu_unit=g"]
     assert doctor(probe, start, cured) == []
+
+
+@pytest.mark.realtime
+def test_the_doctor_gives_the_gap_and_finds_a_second_publisher(probe, start):
+    drivers(probe, "/vehicle_1/car")
+    probe.node.create_publisher(Odometry, "/vehicle_1/car/odom", 10)
+    found = findings(probe, start, "f1tenth_stock", "drive.output=twist")
+    assert "measures a gap of 1.35 m" in found
+    assert found["has 2 publishers: /probe, /probe"].startswith("keep one")
+
+
+@pytest.mark.realtime
+@pytest.mark.parametrize(
+    ("scenario", "observed", "remedy"),
+    [
+        ("turtlebot", "looks the wrong way", "if it rolled forward, set sensing.yaw=1.571"),
+        ("turtlebot4", "looks the way that the car rolled", ""),
+    ],
+)
+def test_the_doctor_sees_that_a_turtlebot_4_looks_left(probe, start, scenario, observed, remedy):
+    node, odometry, angles = probe.node, Odometry(), np.radians(np.arange(360))
+    odometry.twist.twist.linear.x, began = 0.25, node.get_clock().now()
+    scan = LaserScan(angle_increment=angles[1], range_min=0.1, range_max=12.0)
+    odometry_out = node.create_publisher(Odometry, "/vehicle_1/car/odom", 10)
+    scan_out = node.create_publisher(LaserScan, "/vehicle_1/car/scan", 10)
+
+    def publish():
+        now = node.get_clock().now()
+        odometry.header.stamp = scan.header.stamp = now.to_msg()
+        position = 0.25e-9 * (now - began).nanoseconds - 1.5
+        scan.ranges = ranges_in(ROOM, position, angles + math.pi / 2).tolist()
+        odometry_out.publish(odometry)
+        scan_out.publish(scan)
+
+    node.create_timer(0.05, publish)
+    assert findings(probe, start, scenario)[observed] == remedy
 
 
 def test_a_test_drive_is_identified_from_a_bag(tmp_path):
