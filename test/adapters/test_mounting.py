@@ -13,13 +13,15 @@ from cacc_ros.settings.hardware import Sensing
 ALL_ROUND, HOKUYO = np.radians(np.arange(360)), np.radians(np.arange(-135, 135.1, 0.25))
 
 
-def rolled(yaw, upside_down=False, curvature=1e-6, angles=ALL_ROUND, walls=ROOM, metres=1.0):
-    noise = np.random.default_rng(0)
+def rolled(
+    yaw, upside_down=False, curvature=1e-6, angles=ALL_ROUND, walls=ROOM, metres=1.0, noise=0.01
+):
+    rng = np.random.default_rng(0)
     for distance in np.linspace(0, metres, 40):
         heading = curvature * distance
         position = (np.exp(1j * heading) - 1) / (1j * curvature)
         ranges = ranges_in(walls, position, heading + yaw + (-angles if upside_down else angles))
-        yield Sweep(ranges + noise.normal(0, 0.01, len(angles)), angles, distance, heading)
+        yield Sweep(ranges + rng.normal(0, noise, len(angles)), angles, distance, heading)
 
 
 @pytest.mark.parametrize("angles", [ALL_ROUND, HOKUYO])
@@ -51,9 +53,10 @@ def test_a_lidar_with_its_blind_side_forward_does_not_see_ahead():
 @pytest.mark.parametrize("yaw", [0, math.pi / 2, 2.0])
 @pytest.mark.parametrize("upside_down", [False, True])
 def test_any_mounting_gives_the_same_gap_round_a_bend(yaw, upside_down):
-    first = next(rolled(yaw, upside_down, angles=np.radians(np.arange(0, 360, 0.25))))
+    first = next(rolled(yaw, upside_down, angles=np.radians(np.arange(0, 360, 0.25)), noise=0))
     sensing = Sensing(yaw=yaw, upside_down=upside_down)
     # Of a bend of 2 m, the inner edge is the first to meet the right wall, and none the left.
     assert gap_ahead(first.ranges, first.angles, 1 / 2, sensing) == math.inf
     gap = gap_ahead(first.ranges, first.angles, -1 / 2, sensing)
-    assert gap == pytest.approx(2 * math.acos(0.5 / 1.8), abs=0.05)
+    # The gap is to the middle of the wall's first 0.1 m.
+    assert gap == pytest.approx(2 * math.acos(0.5 / 1.8) + 0.05, abs=0.01)

@@ -83,5 +83,6 @@ class Supervisor:
         if cruising:
             wish = self._cruise.alone(self.cruise_speed)
         else:
-            wish = min(demand, self.guard.closing_limit, self._cruise.behind(self.cruise_speed))
+            most = min(self.guard.closing_limit, self._cruise.behind(self.cruise_speed))
+            wish = min(demand, most)
         return self.standstill.apply(wish, self._inbox.nu, self._cruise.limit)
