@@ -9,7 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
 from cacc_ros.errors import InputError
-from cacc_ros.nodes.clock import STEADY, StepClock
+from cacc_ros.nodes.clock import StepClock, steady_clock
 from cacc_ros.nodes.parameters import check_strays, declare, given
 from cacc_ros.nodes.running.graph import (
     CarOptions,
@@ -101,7 +101,7 @@ class PlatoonNode(Node, Generic[Options]):
                 timer.cancel()
                 action()
 
-        timer = self.create_timer(0.05, poll, clock=STEADY)  # simulated time may pause
+        timer = self.create_timer(0.05, poll, clock=steady_clock(self))  # simulated time may pause
 
     def missing(self) -> list[str]:
         """The peers that have not been found yet."""

@@ -9,21 +9,26 @@ from collections.abc import Callable
 from functools import partial
 from inspect import Signature
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from builtin_interfaces.msg import Time
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
 
-# One for the whole process, so that `spin` can wake all its timers at once.
-STEADY = Clock(clock_type=ClockType.STEADY_TIME)
+_STEADY_CLOCKS: WeakKeyDictionary[Node, Any] = WeakKeyDictionary()
 # In ns.
 _SECOND = 10**9
 _TOLERANCE = 10**6  # by which the wall clock may move unnoticed
 
 
+def steady_clock(node: Node) -> Any:
+    """One for each node: `spin` wakes all its timers at once, and rclpy warns of many on one."""
+    return _STEADY_CLOCKS.setdefault(node, Clock(clock_type=ClockType.STEADY_TIME))
+
+
 def control_clock(node: Node) -> Any:
-    """What times control and watchdogs: simulated time if the node uses it, or else `STEADY`."""
-    return node.get_clock() if node.get_parameter("use_sim_time").value else STEADY
+    """What times control and watchdogs: simulated time if the node uses it, or else steady time."""
+    return node.get_clock() if node.get_parameter("use_sim_time").value else steady_clock(node)
 
 
 class StepClock:
@@ -32,6 +37,7 @@ class StepClock:
     def __init__(self, node: Node, rate: float) -> None:
         self._node = node
         self._clock = node.get_clock()
+        self._steady: Clock = steady_clock(node)
         self._period = round(_SECOND / rate)
         self._anchor: int | None = None  # the steps' time less the steady clock's
         self._shift = self._old_shift = 0  # the ROS clock less the steps' time
@@ -55,7 +61,7 @@ class StepClock:
     def every_step(self, callback: Callable[[], None], phase: float) -> None:
         """Call back `phase` of the way into each step, well clear of the edges between steps."""
         clock = control_clock(self._node)
-        if clock is STEADY:
+        if clock is self._steady:
             self._anchor = self._lead()
             time.sleep((round(phase * self._period) - self._time()) % self._period / _SECOND)
         # The executor inspects a timer's callback at every call, unless it has the answer ready.
@@ -68,7 +74,7 @@ class StepClock:
         stamped = self._clock.now().nanoseconds
         if self._anchor is None:
             return stamped
-        now = STEADY.now().nanoseconds + self._anchor
+        now = self._steady.now().nanoseconds + self._anchor
         if abs(stamped - now - self._shift) > _TOLERANCE:
             shift = self._lead() - self._anchor
             if abs(shift - self._shift) > _TOLERANCE:  # and the process was not just held up
@@ -80,8 +86,8 @@ class StepClock:
     def _lead(self) -> int:
         """Of the ROS clock over the steady one, from readings that nothing came between."""
         while True:
-            before, stamped = STEADY.now().nanoseconds, self._clock.now().nanoseconds
-            if STEADY.now().nanoseconds - before < _TOLERANCE / 2:
+            before, stamped = self._steady.now().nanoseconds, self._clock.now().nanoseconds
+            if self._steady.now().nanoseconds - before < _TOLERANCE / 2:
                 return stamped - before
 
     def _placed(self, stamp: int) -> int:

@@ -183,3 +183,10 @@ def test_a_law_of_ones_own_drives_as_the_built_in_one(tmp_path, monkeypatch, nam
     ran, simulated = (saved_trajectories(tmp_path / it) for it in ("own", "built_in"))
     np.testing.assert_allclose(ran, simulated, rtol=0, atol=1e-6)
     assert_same_as_simulated(tmp_path / "own")
+
+
+@pytest.mark.parametrize("flags", [[], ["--realtime"]])
+def test_many_nodes_in_one_process_start_without_a_word_from_ros(start, flags):
+    said = start(*CACC, "run", "paper", "--set=duration=0.5", *flags).communicate(timeout=120)[1]
+    assert said.startswith("Starting 17 nodes")
+    assert [it for it in said.splitlines()[1:] if not it.startswith("cacc: ")] == []

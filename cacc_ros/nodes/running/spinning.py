@@ -13,12 +13,13 @@ from cacc_ros.nodes.base import PlatoonNode
 from cacc_ros.nodes.car.drive import DriveNode
 from cacc_ros.nodes.car.sensing import SensingNode
 from cacc_ros.nodes.car.vehicle import VehicleNode
-from cacc_ros.nodes.clock import STEADY
+from cacc_ros.nodes.clock import steady_clock
 from cacc_ros.nodes.simulation.gazebo import GazeboNode
 from cacc_ros.nodes.simulation.plant import PlantNode
 from cacc_ros.nodes.simulation.recorder import RecorderNode
 from cacc_ros.nodes.simulation.relay import RelayNode
 
+_SELDOM = 3600.0  # s
 NODES: dict[str, Callable[..., PlatoonNode[Any]]] = {
     "drive": DriveNode,
     "gazebo": GazeboNode,
@@ -38,9 +39,18 @@ def spin(nodes: Sequence[Node]) -> Generator[None, None, None]:
     # The events executor's spin() runs no callbacks in the Kilted wheels, and its timeout only
     # counts while it is idle. Hence a future, which a timer completes when it is busy.
     pause: Any = Future()
-    timer = nodes[0].create_timer(0.1, lambda: pause.done() or pause.set_result(None), clock=STEADY)
+
+    def interrupt() -> None:
+        if not pause.done():
+            pause.set_result(None)
+
+    periods = [0.1, *[_SELDOM] * (len(nodes) - 1)]  # those of the others are there to be reset
+    timers = [
+        node.create_timer(period, interrupt, clock=steady_clock(node))
+        for node, period in zip(nodes, periods, strict=True)
+    ]
     done = threading.Event()
-    threading.Thread(target=_wake_after_a_step_back, args=(timer, done), daemon=True).start()
+    threading.Thread(target=_wake_after_a_step_back, args=(timers, done), daemon=True).start()
     try:
         while True:
             executor.spin_until_future_complete(pause, 0.2)
@@ -51,7 +61,7 @@ def spin(nodes: Sequence[Node]) -> Generator[None, None, None]:
         executor.shutdown()
 
 
-def _wake_after_a_step_back(timer: Any, done: threading.Event) -> None:
+def _wake_after_a_step_back(timers: Sequence[Any], done: threading.Event) -> None:
     """In the ROS wheels even a steady timer waits for a time on the wall clock.
 
     Resetting one makes the executor work out its wait anew, for all the timers of that clock.
@@ -60,7 +70,8 @@ def _wake_after_a_step_back(timer: Any, done: threading.Event) -> None:
     while not done.is_set():
         before, lead = lead, time.time() - time.monotonic()
         if lead < before - 0.005:
-            timer.reset()
+            for timer in timers:
+                timer.reset()
         time.sleep(0.04)
 
 
