@@ -18,8 +18,6 @@ from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.msg import Status
 from cacc_ros.nodes.running.graph import car_nodes
 
-pytestmark = pytest.mark.realtime
-
 SPEED = 0.15
 CHANGES = f"leader.profile=ramp leader.speed={SPEED} leader.accel=0.2 leader.start=0"
 # Runs an executable, with a method that raises as soon as a file exists.
@@ -170,6 +168,7 @@ def test_odometry_that_is_reversed(robot):
     assert "set sensing.odom_reversed=true" in robot.nodes["vehicle"].communicate(timeout=20)[1]
 
 
+@pytest.mark.realtime
 @pytest.mark.parametrize("seconds", [-5, 5])
 def test_a_wall_clock_that_is_set_pauses_neither_control_nor_the_watchdog(robot, tmp_path, seconds):
     library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
