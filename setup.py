@@ -142,7 +142,7 @@ setup(
     ],
     package_dir={"cacc_ros.config": "config"},
     package_data={
-        "cacc_ros": ["py.typed", "gazebo/*.cpp", "views/page/*"],
+        "cacc_ros": ["py.typed", "gazebo/*.?pp", "views/page/*"],
         "cacc_ros.config": ["*.yaml"],
     },
     # The empty extension marks the wheel as compiled; the entry keeps the data step switched on.

@@ -63,7 +63,8 @@ def assert_works(shell, setup, prefix, core):
         assert f"{node}: link.loss must be" in refusal
     said = shell(f"{setup}\nXDG_CACHE_HOME=$PWD/none cacc run f1tenth --plant gazebo 2>&1 || true")
     assert "cacc gazebo setup" in said or "String stable" in said
-    shell(f"find {prefix} -path '*cacc_ros/gazebo/bridge.cpp' | grep .")
+    for source in "bridge.hpp", "bridge.cpp", "classic.cpp", "current.cpp":
+        shell(f"find {prefix} -path '*cacc_ros/gazebo/{source}' | grep .")
     shell(
         f"cd {prefix}/share; ls cacc_ros/launch/platoon.launch.py ament_index/*/packages/cacc_ros"
     )
@@ -79,9 +80,12 @@ def test_an_sdist_builds_a_wheel_that_works(shell):
     assert_works(shell, "source env/bin/activate", "env", "compiled")
 
 
-def test_a_git_url_installs(shell):
-    shell('env/bin/pip uninstall -y cacc_ros && env/bin/pip install "git+file://$PWD/src/cacc_ros"')
-    assert_works(shell, "source env/bin/activate", "env", "compiled")
+def test_a_git_url_installs_and_may_skip_compiling(shell):
+    shell("""
+        env/bin/pip uninstall -y cacc_ros
+        CACC_COMPILE=0 env/bin/pip install "git+file://$PWD/src/cacc_ros"
+    """)
+    assert_works(shell, "source env/bin/activate", "env", "uncompiled")
 
 
 def test_colcon_builds_it(shell):

@@ -6,6 +6,7 @@ from cacc_ros.settings.scenario import Scenario
 
 WHEELS = 4
 BRAKE_FADING = 0.1  # s
+_LAST_BIT = 0.5  # s, the time constant of a speed that odometry cannot see
 _SLACK = 0.2  # s, on top of the delays
 
 
@@ -39,11 +40,33 @@ def wheel_torque(command: float, measured: float | None, drive: Drive) -> float:
     return _faded(command, measured or 0.0) / drive.gain * drive.mass * drive.wheel_radius / WHEELS
 
 
-def speed_after_braking(command: float, speed: float, dt: float) -> float:
-    """What `wheel_torque` leaves of a speed. By this a car also stops without odometry."""
-    if command >= 0:  # a push may just be holding the speed
-        return speed
-    return speed + _faded(command, speed) * min(dt, BRAKE_FADING)
+class Wheels:
+    """The torque, by a `speed` that is reckoned on where odometry is gone or too coarse.
+
+    Else the faded brakes would let a car roll on for ever, just too slowly to be seen.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.speed = 0.0
+        self._drive, self._unseen = scenario.drive, scenario.sensors.min_speed
+        self._reads_zero = True
+
+    def measure(self, speed: float) -> None:
+        """Take odometry. It reads 0 below `sensors.min_speed`."""
+        if speed or not self._reads_zero:
+            self.speed = speed or self._unseen
+        self._reads_zero = not speed
+
+    def torque(self, command: float, dt: float) -> float:
+        """For each wheel, during the next `dt`."""
+        if command >= 0:  # at speed, a push may just be holding it
+            self.speed = max(self.speed, min(self.speed + command * dt, self._unseen))
+            return wheel_torque(command, self.speed, self._drive)
+        if self._reads_zero:  # so the controller takes the car to stand, and hardly brakes
+            command = min(command, -self.speed / _LAST_BIT)
+        torque = wheel_torque(command, self.speed, self._drive)
+        self.speed += _faded(command, self.speed) * min(dt, BRAKE_FADING)
+        return torque
 
 
 def _faded(command: float, speed: float) -> float:

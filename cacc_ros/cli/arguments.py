@@ -29,6 +29,10 @@ def _run(commands: Any) -> None:
     add("--realtime", action="store_true", help="follow the wall clock")
     add("--processes", action="store_true", help="give each node its own process")
     add("--plant", choices=("builtin", "gazebo"), default="builtin", help="what simulates the cars")
+    add("--classic", action="store_true", help="use Gazebo Classic, even if a later one is found")
+    add("--gui", action="store_true", help="open Gazebo's window on the platoon")
+    add("--video", type=Path, metavar="FILE", help="record a camera in Gazebo, as in platoon.mp4")
+    add("--ros-gz", action="store_true", help=argparse.SUPPRESS)  # for gazebo.launch.py
     add("--record", action="store_true", help="also save the topics, as a rosbag2 in DIR/bag")
     _out(add, "save the summary, trajectories and plots")
 
@@ -92,11 +96,12 @@ def _doctor(commands: Any) -> None:
 
 
 def _gazebo(commands: Any) -> None:
-    purpose = "set up Gazebo Classic, or write a world for current Gazebo"
+    purpose = "set up Gazebo, or write a world for it"
     gazebo = commands.add_parser("gazebo", help=purpose, description=purpose)
     actions = gazebo.add_subparsers(dest="action", required=True, metavar="action")
-    setup = actions.add_parser("setup", help="unpack Gazebo Classic 11 into your cache (2 GB)")
-    setup.add_argument("--mirror", metavar="URL", help="of Debian; by default this machine's")
+    setup = actions.add_parser("setup", help="install Gazebo Harmonic in your cache (3 GB)")
+    setup.add_argument("--classic", action="store_true", help="Gazebo Classic 11 instead (2 GB)")
+    setup.add_argument("--mirror", metavar="URL", help="of Debian, for Classic, which it implies")
     add = _command(actions, "world", "write the world and the ros_gz_bridge topics", prints=False)
     _out(add, "where to", required=True)
 

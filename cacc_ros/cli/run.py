@@ -3,19 +3,19 @@
 import time
 from argparse import Namespace
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from cacc_ros.analysis.runs.summary import summarise
 from cacc_ros.analysis.runs.tally import tally_for
 from cacc_ros.cli import console
+from cacc_ros.cli.gazebo import in_gazebo
 from cacc_ros.cli.job import Job
-from cacc_ros.errors import LawError, RunError
+from cacc_ros.errors import InputError, LawError, RunError
 from cacc_ros.files.results.formats import BAG
 from cacc_ros.files.results.recording import check_recording, finish_recording
-from cacc_ros.gazebo.installation import Installation
-from cacc_ros.gazebo.world import adapted
 from cacc_ros.nodes.running.environment import PrivateNetwork, check_installation
-from cacc_ros.nodes.running.graph import gazebo_graph, platoon_graph, with_recorder
+from cacc_ros.nodes.running.graph import platoon_graph, with_recorder
 from cacc_ros.nodes.running.runner import Runner
 from cacc_ros.sim.lanes import Lanes
 from cacc_ros.sim.trajectories import Trajectories
@@ -28,11 +28,11 @@ def main(arguments: Namespace) -> None:
         check_recording(arguments.out / BAG)
     job = Job(arguments)
     check_installation()
+    graph, simulator = platoon_graph(job.scenario, arguments.realtime), None
     if arguments.plant == "gazebo":
-        graph = gazebo_graph(adapted(job.experiment), paced=arguments.realtime)
-        Installation().plugin()
-    else:
-        graph = platoon_graph(job.scenario, arguments.realtime)
+        graph, simulator = in_gazebo(job.experiment, arguments)
+    elif flags := [it for it in ("classic", "gui", "video") if getattr(arguments, it)]:
+        raise InputError(f"--{flags[0]} needs --plant gazebo")
     if arguments.record:
         graph = with_recorder(graph, arguments.out / BAG)
     # The recorder shares the world's process, so that it cannot fall behind it.
@@ -48,7 +48,8 @@ def main(arguments: Namespace) -> None:
     failure: Exception | None = None
     with closing(PrivateNetwork()) as network, job.running():
         if not arguments.json:
-            console.say(f"Starting {len(graph)} nodes with ROS_DOMAIN_ID={network.domain}")
+            where = f" and {simulator}" if simulator else ""
+            console.say(f"Starting {len(graph)} nodes{where} with ROS_DOMAIN_ID={network.domain}")
         runner = Runner(network, watch)
         try:
             runner.run(groups, lambda: job.interrupted)
@@ -66,6 +67,7 @@ def main(arguments: Namespace) -> None:
             reports = runner.reports.values()
             sent, delivered = sum(it.sent for it in reports), sum(it.delivered for it in reports)
             summary = summarise(tally.totals(sent, delivered), runner.finished and not failure)
+            summary = replace(summary, simulator=simulator)
             if late := sum(it.late_commands for it in reports):
                 console.warn([_too_slow(late)])
         job.conclude(summary)

@@ -1,1 +1,1 @@
-"""Gazebo's side: the world, and the server of Gazebo Classic. Imports no ROS."""
+"""Gazebo's side: the world, the installation, and a running server. Imports no ROS."""

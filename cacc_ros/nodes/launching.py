@@ -2,18 +2,14 @@
 
 import os
 import shlex
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
     GroupAction,
-    IncludeLaunchDescription,
     LogInfo,
     OpaqueFunction,
     RegisterEventHandler,
@@ -22,23 +18,19 @@ from launch.actions import (
     UnsetEnvironmentVariable,
 )
 from launch.event_handlers import OnShutdown
-from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from cacc_ros.files.experiments import reviewed
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.gazebo.world import adapted, bridge_config, world_sdf
 from cacc_ros.nodes.running.environment import PrivateNetwork
 from cacc_ros.nodes.running.graph import (
     NodeSpec,
     VehicleOptions,
     car_nodes,
-    gazebo_graph,
     platoon_graph,
 )
 from cacc_ros.settings.declaration import declarations
-from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment
 
 
@@ -86,36 +78,10 @@ def platoon_arguments(default: str) -> list[Any]:
 
 def platoon_actions(context: LaunchContext) -> list[Any]:
     """A simulated platoon on a network of its own. It ends when any of its nodes does."""
-    experiment = _experiment(context)
-    graph = platoon_graph(experiment.scenario, _is_set(context, "realtime"))
+    source, changes = asked_platoon(context)
+    experiment = reviewed(load_scenario(source or None, changes))  # refused here, not by each node
+    graph = platoon_graph(experiment.scenario, is_set(context, "realtime"))
     return [GroupAction(_simulation(experiment, graph))]
-
-
-def gazebo_actions(context: LaunchContext) -> list[Any]:
-    """The same in current Gazebo, with ros_gz_sim and ros_gz_bridge."""
-    scenario = adapted(experiment := _experiment(context))
-    simulator = Path(get_package_share_directory("ros_gz_sim"), "launch/gz_sim.launch.py")
-    folder = tempfile.TemporaryDirectory(prefix="cacc_gazebo_")
-    world, topics = Path(folder.name, "platoon.sdf"), Path(folder.name, "bridge.yaml")
-    world.write_text(world_sdf(scenario, classic=False))
-    topics.write_text(bridge_config(scenario))
-    flags = "-r -s --headless-rendering" if _is_set(context, "headless") else "-r"
-    actions = [
-        SetEnvironmentVariable("GZ_IP", "127.0.0.1"),
-        SetEnvironmentVariable("GZ_PARTITION", world.parent.name),
-        *_simulation(experiment, gazebo_graph(scenario, classic=False)),
-        IncludeLaunchDescription(
-            PythonLaunchDescriptionSource(str(simulator)),
-            launch_arguments={"gz_args": f"{flags} {world}", "on_exit_shutdown": "true"}.items(),
-        ),
-        Node(
-            package="ros_gz_bridge",
-            executable="parameter_bridge",
-            parameters=[{"config_file": str(topics)}],
-        ),
-        on_shutdown(folder.cleanup),
-    ]
-    return [GroupAction(actions)]
 
 
 def car_description(scenario: str) -> LaunchDescription:
@@ -134,10 +100,11 @@ def car_description(scenario: str) -> LaunchDescription:
 
 
 def _car_actions(context: LaunchContext) -> list[Any]:
-    engaged, relayed = _is_set(context, "engaged"), _is_set(context, "relayed")
-    specs = car_nodes(_scenario(context, []), car_index(context), engaged, relayed)
+    engaged, relayed = is_set(context, "engaged"), is_set(context, "relayed")
+    source, changes = asked_scenario(context)
+    specs = car_nodes(load_scenario(source or None, changes), car_index(context), engaged, relayed)
     for spec in specs:
-        spec.parameters["use_sim_time"] = _is_set(context, "use_sim_time")
+        spec.parameters["use_sim_time"] = is_set(context, "use_sim_time")
     return [_node(it, on_exit=_revive if it.executable == "drive" else None) for it in specs]
 
 
@@ -153,14 +120,21 @@ def _revive(event: Any, context: LaunchContext) -> list[Any]:
 def _simulation(experiment: Experiment, graph: list[NodeSpec]) -> list[Any]:
     """Puts these nodes, and the rest of their `GroupAction`, on a network of their own."""
     network = PrivateNetwork()
-    environment = network.environment()
     return [
         *(LogInfo(msg="warning: " * it.is_warning + it.text) for it in experiment.remarks),
         LogInfo(msg=f"Simulating with ROS_DOMAIN_ID={network.domain}"),
         on_shutdown(network.close),
+        *onto(network),
+        *(_node(spec, on_exit=end_with(spec.full_name)) for spec in graph),
+    ]
+
+
+def onto(network: PrivateNetwork) -> list[Any]:
+    """The actions that put the rest of their `GroupAction` on this network."""
+    environment = network.environment()
+    return [
         *(UnsetEnvironmentVariable(key) for key in os.environ.keys() - environment.keys()),
         *(SetEnvironmentVariable(*item) for item in environment.items() - os.environ.items()),
-        *(_node(spec, on_exit=_end_with(spec)) for spec in graph),
     ]
 
 
@@ -171,25 +145,32 @@ def on_shutdown(action: Callable[[], None]) -> Any:
     )
 
 
-def _experiment(context: LaunchContext) -> Experiment:
-    """A bad file is refused here, and not by every node."""
-    followers = context.launch_configurations["followers"]
-    return reviewed(_scenario(context, [f"followers={followers}"] if followers else []))
-
-
-def _scenario(context: LaunchContext, changes: list[str]) -> Scenario:
+def asked_scenario(context: LaunchContext) -> tuple[str, list[str]]:
+    """The scenario's file or name, and the changes to it."""
     arguments = context.launch_configurations
     source = os.path.expanduser(arguments["scenario"])  # noqa: PTH111, as no shell does after :=
-    return load_scenario(source or None, shlex.split(arguments["set"]) + changes)
+    return source, shlex.split(arguments["set"])
 
 
-def _is_set(context: LaunchContext, name: str) -> bool:
+def asked_platoon(context: LaunchContext) -> tuple[str, list[str]]:
+    """Likewise, with the number of followers."""
+    (source, changes), followers = (
+        asked_scenario(context),
+        context.launch_configurations["followers"],
+    )
+    return source, changes + [f"followers={followers}"] * bool(followers)
+
+
+def is_set(context: LaunchContext, name: str) -> bool:
+    """Of a `flag`."""
     return bool(context.launch_configurations[name].lower() == "true")
 
 
-def _end_with(spec: NodeSpec) -> Any:
+def end_with(name: str) -> Any:
+    """An `on_exit` that ends the whole launch."""
+
     def on_exit(event: Any, context: LaunchContext) -> list[Any]:
-        return [] if context.is_shutdown else [Shutdown(reason=f"{spec.full_name} ended")]
+        return [] if context.is_shutdown else [Shutdown(reason=f"{name} ended")]
 
     return on_exit
 

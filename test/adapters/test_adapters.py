@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 
 from cacc_ros.adapters.actuation import (
     SpeedSetpoint,
+    Wheels,
     normalised_throttle,
-    speed_after_braking,
     wheel_torque,
 )
 from cacc_ros.adapters.imu import forward_acceleration
@@ -118,12 +118,21 @@ def test_torque_brakes_but_never_reverses():
     assert torques == pytest.approx([0.2, -0.2, 0, 0, 0.2])
 
 
-def test_braking_without_odometry_is_reckoned_down_to_rest():
-    speeds = [2.0]
-    for _ in range(150):
-        speeds.append(speed_after_braking(-2, speeds[-1], 0.02))
-    assert speeds[25] == pytest.approx(1)
-    assert 0 <= min(speeds) == speeds[-1] < 1e-6
+@pytest.mark.parametrize(
+    ("odometry", "speed", "braking", "most"),
+    [(lambda it: None, 2.0, 2, 1.05), (lambda it: it * (it >= 0.05), 0.06, 0.02, 0.06)],
+    ids=["gone", "coarse"],
+)
+def test_torque_brings_a_car_to_rest_that_odometry_does_not_see(odometry, speed, braking, most):
+    wheels, rolled = Wheels(load_scenario("f1tenth")), 0
+    wheels.measure(speed)
+    for _ in range(300):
+        if odometry(speed) is not None:
+            wheels.measure(odometry(speed))
+        speed += 0.02 * wheels.torque(-braking, 0.02) * 4 / (3.5 * 0.05)
+        rolled += 0.02 * speed
+    assert abs(speed) < 0.001
+    assert 0 < rolled < most
 
 
 def test_odometry_is_reversed_only_if_it_says_so_for_a_while():

@@ -1,4 +1,4 @@
-"""The files for current Gazebo, which cannot be run here."""
+"""The files of `cacc gazebo world`."""
 
 from xml.etree import ElementTree
 
@@ -40,9 +40,25 @@ def test_every_bridged_topic_has_its_other_end_in_the_world(tmp_path, source):
     [
         ("f1tenth", "leader.profile=sine", "cannot start at speed"),
         ("f1tenth", "cars.2.faults.radar=[[1,2]]", "cannot lose a sensor"),
-        ("highway", "", "drive.wheel_radius 0.05 m does not fit"),
+        ("highway", "drive.wheel_radius=0.06", "drive.wheel_radius 0.06 m does not fit"),
     ],
 )
 def test_what_gazebos_cars_cannot_do_is_refused(tmp_path, capsys, scenario, changes, cause):
     assert main(["gazebo", "world", scenario, *sets(changes), f"--out={tmp_path}"]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_road_cars_get_wheels_and_a_mass_that_fit_them(tmp_path):
+    changes = sets("followers=1 vehicle.length=4.5 cars.1.vehicle.length=9")
+    assert main(["gazebo", "world", "highway", *changes, f"--out={tmp_path}"]) == 0
+    cars = ElementTree.parse(tmp_path / "platoon.sdf").findall("world/model")[1:]
+    assert [float(next(it.iter("radius")).text) for it in cars] == pytest.approx([0.32, 0.64])
+    masses = [sum(float(it.text) for it in car.iter("mass")) for car in cars]
+    assert masses == pytest.approx([1500, 12000])
+
+
+def test_the_stock_world_has_a_slow_clock_and_no_noise_on_its_yaw_rate(tmp_path):
+    assert main(["gazebo", "world", "f1tenth", f"--out={tmp_path}"]) == 0
+    world = ElementTree.parse(tmp_path / "platoon.sdf")
+    assert float(world.findtext("world/physics/max_step_size")) == 0.005
+    assert world.find(".//gaussian_noise") is None

@@ -13,6 +13,7 @@ from helpers import ROOT, highway, own_ploeg, paper, summary
 from rcl_interfaces.srv import GetParameters
 from std_msgs.msg import String
 
+from cacc_ros.gazebo.installation import current
 from cacc_ros.nodes.base import LATCHED
 
 # Not `launch`, which the folder of that name would pass for.
@@ -93,6 +94,16 @@ def test_what_follows_an_included_simulation_keeps_its_domain(launch, network, t
     log = launch(outer, "followers:=1", "set:=duration=1").communicate(timeout=180)[0]
     assert f"domain {network.domain}." in log
     assert int(re.search(r"Simulating with ROS_DOMAIN_ID=(\d+)", log)[1]) != network.domain
+
+
+def test_a_platoon_in_gazebo_ends_and_saves_its_result(launch, tmp_path):
+    if not current.find():
+        pytest.skip("no current Gazebo is installed")
+    arguments = "headless:=true", "bridge:=own", "set:=duration=4", f"out:={tmp_path}"
+    run = launch("gazebo.launch.py", "followers:=1", *arguments)
+    assert "No collision" in run.communicate(timeout=180)[0]
+    result = json.loads((tmp_path / "summary.json").read_text())
+    assert (result["complete"], len(result["l2_ratios"]), run.returncode) == (True, 1, 0)
 
 
 def test_a_bad_argument_starts_nothing(launch):

@@ -41,6 +41,7 @@ class Summary:
     min_time_to_collision: float | None = None
     max_jerk: float | None = None
     caveats: list[str] = field(default_factory=list)
+    simulator: str | None = None
     string_stable_interval: list[float] = field(init=False)
     collision_interval: list[float] = field(init=False)
     format_version: int = FORMAT_VERSION

@@ -7,7 +7,7 @@ from typing import Any
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
-from cacc_ros.adapters.actuation import SpeedSetpoint, speed_after_braking, wheel_torque
+from cacc_ros.adapters.actuation import SpeedSetpoint, Wheels
 from cacc_ros.adapters.odometry import REVERSED, Reversal, advice_on_reversal
 from cacc_ros.control.safety.comfort import stopping_deceleration
 from cacc_ros.files.logs.cdr import ODOMETRY_SPEED_X
@@ -15,6 +15,7 @@ from cacc_ros.msg import Status, Throttle
 from cacc_ros.nodes.base import LATCHED, CarNode
 from cacc_ros.nodes.car.output import Output
 from cacc_ros.nodes.car.stop_orders import DRIVE_PROBLEMS
+from cacc_ros.nodes.car.turns import Turns
 from cacc_ros.nodes.clock import control_clock
 
 _STALE = 0.5  # s, for odometry, and for a turn if steering may pause
@@ -33,7 +34,7 @@ class DriveNode(CarNode):
         self._output = Output(self)
         self._setpoint: SpeedSetpoint | None = None  # none while it is silent
         self._reversal, self._ending = Reversal(self.scenario), False
-        self._speed = self._reckoned = 0.0  # as last measured, and after the braking since
+        self._speed, self._wheels = 0.0, Wheels(self.scenario)
         self._mode = Status.DISENGAGED  # of the vehicle node
         # When each last happened, in s on the control clock.
         self._measured = self._steered = self._commanded = self._sent = self._moved = -math.inf
@@ -41,26 +42,35 @@ class DriveNode(CarNode):
         self._problems: list[str] = []
         self._problems_out = self.create_publisher(String, DRIVE_PROBLEMS, LATCHED)
         self._problems_out.publish(String())  # in place of what an earlier node left
+        self._turns: Turns | None = None
+        if self.options.lockstep:  # where time stands still without commands
+            self._turns = Turns(self, self._on_odometry, self._on_throttle)
+        else:
+            self._listen_and_watch()
+        self.answer_roll_call()
+
+    def _listen_and_watch(self) -> None:
         self.listen(Throttle, "throttle", self._on_throttle)
         self.listen(Odometry, "odom", self._on_odometry, raw=True)
         self.listen(Status, "status", self._on_status, needed=False)
         if self._output.steers:
             self.listen(self._output.kind, "steering", self._on_steering, needed=False)
         self.create_timer(self.scenario.dt, self._watch, clock=self._control_clock)
-        self.answer_roll_call()
 
     def wind_down(self) -> bool:
         self._ending, self._commanded = True, -math.inf
-        return self._setpoint is None
+        return self._setpoint is None or self.options.lockstep
 
     def destroy_node(self) -> None:
-        if self._setpoint:  # some drivers hold the last command for ever
+        if self._setpoint and not self._turns:  # some drivers hold the last command for ever
             for _ in range(_LAST_WORDS):
                 self._output.publish(0.0, 0.0, turning=False)
                 time.sleep(0.03)
         super().destroy_node()
 
     def _now(self) -> float:
+        if self._turns:
+            return self._turns.time
         return float(self._control_clock.now().nanoseconds * 1e-9)
 
     def _on_odometry(self, odometry: bytes) -> None:
@@ -73,7 +83,7 @@ class DriveNode(CarNode):
         if self._reversal.found:
             self._speed = -speed
             self.get_logger().error(advice_on_reversal(self.scenario))
-        self._reckoned = self._speed
+        self._wheels.measure(self._speed)
 
     def _on_steering(self, steering: Any) -> None:
         if self._output.steer(steering):
@@ -125,14 +135,13 @@ class DriveNode(CarNode):
         now = self._now()
         measured = self._speed if abs(now - self._measured) < _STALE else None
         if self._setpoint is None:
-            self._reckoned = measured or 0.0
-            self._setpoint = SpeedSetpoint(self.scenario, self._reckoned)
+            self._wheels.speed = measured or 0.0
+            self._setpoint = SpeedSetpoint(self.scenario, self._wheels.speed)
             self._sent = now - self.scenario.dt
         dt, self._sent = min(max(now - self._sent, 0), self._drive.timeout), now
         speed = self._setpoint.step(command, measured, dt)
-        torque = wheel_torque(command, self._reckoned, self._drive)
-        self._reckoned = speed_after_braking(command, self._reckoned, dt)
-        if speed or (self._drive.output == "torque" and abs(self._reckoned) > _AT_REST):
+        torque = self._wheels.torque(command, dt)
+        if speed or (self._drive.output == "torque" and abs(self._wheels.speed) > _AT_REST):
             self._moved = now
         stopping = self._mode == Status.STOPPING or self._problems or self._is_abandoned(now)
         steered = abs(now - self._steered) <= (self._drive.steering_timeout or _STALE)

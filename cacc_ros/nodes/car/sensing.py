@@ -38,6 +38,7 @@ class SensingNode(CarNode):
         self._curvature = 0.0
         self._beam = Beam(sensing)
         self._ahead: Odometry | None = None
+        self._own: Odometry | None = None
         self._imu, self._radar = Imu(), RadarTarget(range_rate=math.nan)
         self._imu.orientation_covariance[0] = -1  # the convention for "not measured"
 
@@ -78,8 +79,8 @@ class SensingNode(CarNode):
         if self._sensing.odom_reversed:
             twist.linear.x, twist.angular.z = -twist.linear.x, -twist.angular.z
         self._odometry_out.publish(odometry)
-        if self._ahead:
-            self._publish_gap(odometry.header, self._gap_by_poses(self._ahead, odometry))
+        self._own = odometry
+        self._pair_poses()
 
     def _on_imu(self, imu: Imu) -> None:
         felt, turn = imu.linear_acceleration, imu.orientation
@@ -103,6 +104,14 @@ class SensingNode(CarNode):
 
     def _on_pose_ahead(self, odometry: Odometry) -> None:
         self._ahead = odometry
+        if self.options.lockstep:
+            self._pair_poses()
+
+    def _pair_poses(self) -> None:
+        """In lockstep the two are of one instant, whichever comes first."""
+        ahead, own = self._ahead, self._own
+        if ahead and own and (ahead.header.stamp == own.header.stamp or not self.options.lockstep):
+            self._publish_gap(own.header, self._gap_by_poses(ahead, own))
 
     def _gap_by_poses(self, ahead: Odometry, own: Odometry) -> float:
         (then, there), (now, here) = (

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from cacc_ros.settings.declaration import setting
+from cacc_ros.settings.declaration import setting, values
 from cacc_ros.settings.scenario import Scenario
 
 MARKERS = "/markers"
@@ -27,9 +27,13 @@ class WorldOptions(SimulationOptions):
 
 @dataclass(frozen=True)
 class GazeboOptions(WorldOptions):
-    """Further parameters of the bridge to Gazebo Classic."""
+    """Further parameters of the bridge to Gazebo."""
 
     paced: bool = setting(False, "Run no faster than the wall clock")
+    classic: bool = setting(False, "Use Gazebo Classic, even if a later one is found")
+    gui: bool = setting(False, "Open Gazebo's window")
+    video: Path | None = setting(None, "Where to record a camera that follows the leader")
+    ros_gz: bool = setting(False, "Use a Gazebo that runs already, through ros_gz_bridge")
 
 
 @dataclass(frozen=True)
@@ -93,15 +97,18 @@ def platoon_graph(scenario: Scenario, realtime: bool = False) -> list[NodeSpec]:
     ]
 
 
-def gazebo_graph(scenario: Scenario, paced: bool = False, classic: bool = True) -> list[NodeSpec]:
-    """A platoon in Gazebo, for a scenario that is `adapted`. Current Gazebo has its own bridge."""
-    common = _parameters(scenario) | {"roll_call": classic}
-    nodes = [NodeSpec("relay", "/", dict(common))]
+def gazebo_graph(scenario: Scenario, options: GazeboOptions) -> list[NodeSpec]:
+    """A platoon in Gazebo, in lockstep through its adapters, for a scenario that is `adapted`."""
+    own = {key: value for key, value in values(options).items() if value is not None}
+    nodes = [
+        NodeSpec("gazebo", "/", _parameters(scenario) | own),
+        NodeSpec("relay", "/", _parameters(scenario)),
+    ]
     for index in range(scenario.followers + 1):
         nodes += car_nodes(scenario, index, engaged=True, relayed=True)
     for node in nodes:
-        node.parameters.update(use_sim_time=True, roll_call=classic)
-    return [NodeSpec("gazebo", "/", common | {"paced": paced})] * classic + nodes
+        node.parameters.update(lockstep=True, roll_call=True)
+    return nodes
 
 
 def with_recorder(graph: list[NodeSpec], bag: Path) -> list[NodeSpec]:

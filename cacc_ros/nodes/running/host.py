@@ -51,7 +51,7 @@ def serve(runner: Connection) -> None:
         fate = "hangs" if isinstance(error, _Stuck) else f"died of {type(error).__name__}: {error}"
         with suppress(ConnectionError):
             runner.send([node.report() for node in nodes])
-            runner.send(RunError(f"{culprit} {fate}"))
+            runner.send(error if isinstance(error, RunError) else RunError(f"{culprit} {fate}"))
     # An orderly end frees the shared memory of DDS.
     for node in nodes:
         node.destroy_node()

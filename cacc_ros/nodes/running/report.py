@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cacc_ros.errors import LawError
+from cacc_ros.errors import LawError, RunError
 from cacc_ros.sim.trajectories import Trajectories
 
 
@@ -14,7 +14,8 @@ class Report:
     waiting_for: list[str]
     stretch: Trajectories | None = None
     finished: bool = False
-    failure: LawError | None = None  # which ends a simulation
+    paused: bool = False  # by the user, so that it does not count as a hang
+    failure: LawError | RunError | None = None  # which ends a simulation
     # Totals since the start.
     late_commands: int = 0
     sent: int = 0

@@ -153,6 +153,8 @@ class Runner:
         process.silence = 0 if message else -_START
         for report in message:
             self.reports[report.node] = report
+            if report.paused:
+                self._stall = min(self._stall, 0)
             if report.stretch:
                 self._stall, self._moved = 0, True
                 self._watch(report.stretch)

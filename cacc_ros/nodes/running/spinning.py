@@ -14,7 +14,7 @@ from cacc_ros.nodes.car.drive import DriveNode
 from cacc_ros.nodes.car.sensing import SensingNode
 from cacc_ros.nodes.car.vehicle import VehicleNode
 from cacc_ros.nodes.clock import steady_clock
-from cacc_ros.nodes.simulation.gazebo import GazeboNode
+from cacc_ros.nodes.gazebo.node import GazeboNode
 from cacc_ros.nodes.simulation.plant import PlantNode
 from cacc_ros.nodes.simulation.recorder import RecorderNode
 from cacc_ros.nodes.simulation.relay import RelayNode

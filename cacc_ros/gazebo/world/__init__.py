@@ -1,0 +1,1 @@
+"""The world as SDF, for either Gazebo."""

@@ -1,0 +1,139 @@
+"""Real physics: Gazebo, through lidar, both adapters and the relay."""
+
+import os
+import re
+import signal
+import subprocess
+import time
+
+import numpy as np
+import psutil
+import pytest
+from helpers import CACC, cacc, cacc_json, saved_trajectories, sets, trajectories
+
+from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.gazebo.installation import classic, current
+from cacc_ros.gazebo.installation.choice import with_plugin
+
+BRIEF = "followers=1 duration=7 leader.start=0 leader.speed=2 leader.dwell=0.5 leader.accel=2"
+
+
+@pytest.fixture
+def gazebo():
+    if not (found := current.find()):
+        pytest.skip("no current Gazebo is installed; cacc gazebo setup installs one")
+    return with_plugin(found, print)
+
+
+def in_gazebo(scenario, changes, folder, *flags):
+    result = cacc_json("run", scenario, "--plant=gazebo", *sets(changes), "--out", folder, *flags)
+    assert (result["complete"], result["collisions"]) == (True, 0)
+    return result, saved_trajectories(folder).reshape(-1, len(result["peak_commands"]), 8)
+
+
+def assert_leads_as_simulated(scenario, changes, rows, tolerance):
+    """The built-in plant has the lag and the delay in closed form."""
+    exact = f"{changes} sensors.speed_noise=0 drive.output=torque".split()
+    expected = trajectories(load_scenario(scenario, exact)).speed[:, 0, 0]
+    assert rows[:, 0, 3] == pytest.approx(expected, abs=tolerance)
+
+
+def test_f1tenth_as_shipped_follows_and_does_the_same_again(gazebo, tmp_path):
+    result, rows = in_gazebo("f1tenth", "", tmp_path / "first")
+    assert result["simulator"] == gazebo.name
+    assert result["max_spacing_error"] < 0.1
+    assert len(result["l2_ratios"]) == 3
+    assert max(result["l2_ratios"] + result["acceleration_ratios"]) <= 1
+    assert result["delivered_fraction"] == pytest.approx(0.5, abs=0.04)
+    assert rows[:, :, 3].max(axis=0) == pytest.approx(3, abs=0.15)
+    assert abs(rows[-1, :, 3]).max() < 0.02
+    assert_leads_as_simulated("f1tenth", "", rows, 0.03)
+
+    again = in_gazebo("f1tenth", "duration=5", tmp_path / "second")[1]
+    np.testing.assert_allclose(again, rows[: len(again)], rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "changes", "error"),
+    [
+        ("turtlebot", "followers=1 duration=6 leader.start=0 sensing.source=poses", 0.04),
+        ("highway", f"{BRIEF} duration=3 cars.0.plant.lag=0.3", 0.5),
+    ],
+)
+def test_other_cars_follow(gazebo, tmp_path, scenario, changes, error):
+    result, rows = in_gazebo(scenario, changes, tmp_path)
+    assert result["max_spacing_error"] < error
+    assert rows[:, 1, 3].max() > 0.5 * rows[:, 0, 3].max() > 0.05
+    assert_leads_as_simulated(scenario, changes, rows, 0.03)
+
+
+def test_classic_follows_too(tmp_path):
+    if not classic.find():
+        pytest.skip("Gazebo Classic is not installed; cacc gazebo setup --classic installs it")
+    result, rows = in_gazebo("f1tenth", BRIEF, tmp_path, "--classic")
+    assert result["simulator"].startswith("Gazebo Classic 11")
+    assert result["max_spacing_error"] < 0.2
+    assert_leads_as_simulated("f1tenth", BRIEF, rows, 0.03)
+
+
+def test_a_video_shows_a_red_leader_and_blue_followers_on_a_road_that_moves(gazebo, tmp_path):
+    video = tmp_path / "new folder/platoon.mp4"
+    in_gazebo("f1tenth", f"{BRIEF} duration=0.6", tmp_path, "--video", video)
+    decode = [gazebo.program("ffmpeg"), "-i", video, "-f", "rawvideo", "-pix_fmt", "rgb24", "-"]
+    raw = subprocess.run(decode, capture_output=True, check=True).stdout
+    frames = np.frombuffer(raw, np.uint8).reshape(-1, 480, 854, 3).astype(int)
+    assert len(frames) == 15
+    redness = frames[-1, ..., 0] - frames[-1, ..., 2]
+    assert (redness > 100).sum() > (redness < -80).sum() > 500
+    white = frames.min(axis=3) > 220
+    assert (white[0] != white[-1]).sum() > 1000
+    assert [it.name for it in video.parent.iterdir()] == [video.name]
+
+
+@pytest.mark.parametrize(
+    ("victim", "how", "said"),
+    [
+        ("cacc", "SIGINT", "interrupted"),
+        ("host", "SIGKILL", "died of signal 9"),
+        ("server", "SIGKILL", r"the server of gz-sim \S+ ended"),
+        ("server", "SIGSTOP", r"the server of gz-sim \S+ hangs"),
+    ],
+)
+def test_the_server_and_the_run_end_together(gazebo, start, tmp_path, victim, how, said):
+    changes = sets("followers=1 duration=1e3 sensing.source=poses")
+    run = start(*CACC, "run", "f1tenth", "--plant=gazebo", *changes, "--out", tmp_path)
+    growing = tmp_path / "trajectories.csv.partial"
+    while not (growing.exists() and growing.stat().st_size):
+        assert run.poll() is None, run.stderr.read()
+        time.sleep(0.05)
+    family = run.children(recursive=True)
+    {"cacc": run, "host": family[0], "server": family[-1]}[victim].send_signal(getattr(signal, how))
+    lines = run.communicate(timeout=60)[1].splitlines()
+    assert (len(lines), bool(re.search(said, lines[-1]))) == (2, True), lines
+    left = psutil.wait_procs(family, timeout=3)[1]
+    assert [it for it in left if it.status() != psutil.STATUS_ZOMBIE] == []
+    assert (tmp_path / "summary.json").exists()
+
+
+def failure(scenario="f1tenth"):
+    done = cacc("run", scenario, "--plant=gazebo", "--json", *sets(BRIEF))
+    assert done.returncode == 1
+    return done.stderr.splitlines()[-1]
+
+
+def test_with_no_egl_driver_it_says_what_to_install(gazebo, monkeypatch):
+    monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", "/none.json")
+    monkeypatch.delenv("DISPLAY", raising=False)
+    assert "finds no EGL driver. Install one" in failure()
+
+
+def test_a_plugin_that_does_not_load_or_build(gazebo, monkeypatch, tmp_path):
+    (tmp_path / "gz").symlink_to(gazebo.program("gz"))
+    (tmp_path / "g++").write_text("#!/bin/sh\necho 'error: planted' >&2; exit 1")
+    (tmp_path / "g++").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    gazebo.plugin().parent.mkdir(parents=True)
+    gazebo.plugin().write_text("no library")
+    assert "could not load the plugin. Run this again to have it built anew" in failure()
+    assert "did not build: error: planted. Install" in failure()
