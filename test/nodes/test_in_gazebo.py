@@ -5,12 +5,14 @@ import re
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
 from helpers import CACC, cacc, cacc_json, saved_trajectories, sets, trajectories
 
+from cacc_ros.cli.main import main
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.gazebo.installation import classic, current
 from cacc_ros.gazebo.installation.choice import with_plugin
@@ -137,3 +139,23 @@ def test_a_plugin_that_does_not_load_or_build(gazebo, monkeypatch, tmp_path):
     gazebo.plugin().write_text("no library")
     assert "could not load the plugin. Run this again to have it built anew" in failure()
     assert "did not build: error: planted. Install" in failure()
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--gui", "--gui needs --plant gazebo"),
+        ("--plant=gazebo --gui", "needs a screen"),
+        ("--plant=gazebo --classic --video=a.mp4", "leave out --classic"),
+        ("--plant=gazebo --video=a.txt", "must end in one of .mp4"),
+        ("--plant=gazebo --video=mine.mp4", "mine.mp4 exists"),
+        ("--plant=gazebo --video=mine.mp4/a.mp4", "is no folder"),
+    ],
+)
+def test_what_cannot_be_watched_is_refused(gazebo, capsys, monkeypatch, flags, cause):
+    for name in "DISPLAY", "WAYLAND_DISPLAY":
+        monkeypatch.delenv(name, raising=False)
+    Path("mine.mp4").write_text("mine")
+    assert main(["run", "f1tenth", *flags.split()]) == 2
+    assert cause in capsys.readouterr().err
+    assert Path("mine.mp4").read_text() == "mine"

@@ -74,12 +74,12 @@ def test_nodes_and_simulations_give_the_same_trajectories(tmp_path, changes):
         ("emergency_stop_no_link", "followers=2 controller.rate=20"),
     ],
 )
-def test_nodes_and_batches_are_supervised_alike(tmp_path, name, changes):
+def test_nodes_and_simulations_are_supervised_alike(tmp_path, name, changes):
     cacc_json("run", name, *sets(f"duration=6 {changes}"), "--out", tmp_path)
     assert_same_as_simulated(tmp_path)
 
 
-def test_nodes_and_batches_replay_a_radio_trace_alike(tmp_path):
+def test_nodes_and_simulations_replay_a_radio_trace_alike(tmp_path):
     (tmp_path / "radio.csv").write_text("time,delay\n0,0.4\n0.1,0.03\n0.2,0.05\n0.6,0.3\n0.7,0\n")
     changes = sets(f"followers=2 duration=5 link.file={tmp_path}/radio.csv")
     assert (
