@@ -7,7 +7,7 @@ from cacc_ros.control.spacing import ErrorState, Spacing
 from cacc_ros.native import mypyc_attr
 
 
-@mypyc_attr(acyclic=True, free_list_len=1)
+@mypyc_attr(free_list_len=1)
 class Situation:
     """What a follower knows in one control step, in SI units.
 

@@ -45,7 +45,7 @@ def clip(value: float, lowest: float, highest: float) -> float:
     return min(max(value, lowest), highest)
 
 
-@mypyc_attr(acyclic=True, free_list_len=1)
+@mypyc_attr(free_list_len=1)
 class Beacon:
     """What a car tells the car behind it. msg/Beacon.msg explains the fields."""
 

@@ -1,6 +1,6 @@
 """What is due in a step. It is the same for every car."""
 
-from cacc_ros.native import i64, mypyc_attr
+from cacc_ros.native import i64
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.timing import is_due
 
@@ -15,7 +15,6 @@ class Clock:
         self.imu = sensors.imu_rate / rate
 
 
-@mypyc_attr(acyclic=True)
 class Tick:
     """One step of a `Clock`."""
 

@@ -3,10 +3,9 @@
 from typing import Final
 
 from cacc_ros.control.signals import NEVER, Beacon
-from cacc_ros.native import i64, mypyc_attr
+from cacc_ros.native import i64
 
 
-@mypyc_attr(acyclic=True)
 class _Packet:
     def __init__(self, beacon: Beacon, arrival: i64) -> None:
         self.beacon: Final = beacon
