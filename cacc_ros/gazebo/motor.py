@@ -15,13 +15,17 @@ class Motor:
         self._per_acceleration = scenario.drive.mass * scenario.drive.wheel_radius / WHEELS
         self._gain, self._drag, self._dt = scenario.plant.gain, scenario.plant.drag, scenario.dt
         self._waiting = deque([0.0] * scenario.steps(scenario.true_delay))
+        self.delayed = bool(self._waiting)
         self._kept = math.exp(-scenario.dt / scenario.true_lag)
         self._kept_on_average = (1 - self._kept) * scenario.true_lag / scenario.dt
         self._acceleration = 0.0
 
-    def torque(self, asked: float, speed: float) -> float:
-        """What each wheel gets throughout this step, if `asked` is this step's command."""
-        self._waiting.append(asked / self._per_acceleration if math.isfinite(asked) else 0.0)
+    def ask(self, torque: float) -> None:
+        """Take this step's command."""
+        self._waiting.append(torque / self._per_acceleration if math.isfinite(torque) else 0.0)
+
+    def torque(self, speed: float) -> float:
+        """What each wheel gets throughout this step. If `delayed`, that is known before `ask`."""
         aim = self._gain * self._waiting.popleft() - self._drag * speed**2
         mean = aim + (self._acceleration - aim) * self._kept_on_average
         self._acceleration = aim + (self._acceleration - aim) * self._kept

@@ -13,7 +13,8 @@ def speeds(changes, command, start):
     """Of a car whose wheels add 4% to its mass."""
     motor, speeds = Motor(load_scenario("f1tenth", changes.split())), [start]
     for _ in range(100):
-        torque = motor.torque(command * PER_ACCELERATION, speeds[-1])
+        motor.ask(command * PER_ACCELERATION)
+        torque = motor.torque(speeds[-1])
         speeds.append(speeds[-1] + 0.02 * torque / (1.04 * PER_ACCELERATION))
     return np.array(speeds)
 

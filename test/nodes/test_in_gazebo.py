@@ -59,7 +59,7 @@ def test_f1tenth_as_shipped_follows_and_does_the_same_again(gazebo, tmp_path):
     ("scenario", "changes", "error"),
     [
         ("turtlebot", "followers=1 duration=6 leader.start=0 sensing.source=poses", 0.04),
-        ("highway", f"{BRIEF} duration=3 cars.0.plant.lag=0.3", 0.5),
+        ("highway", f"{BRIEF} duration=3 cars.0.plant.lag=0.3 cars.0.plant.delay=0", 0.5),
     ],
 )
 def test_other_cars_follow(gazebo, tmp_path, scenario, changes, error):

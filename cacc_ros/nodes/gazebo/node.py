@@ -40,6 +40,8 @@ class GazeboNode(WorldNode[GazeboOptions]):
         self._step, self._last_step = 0, experiment.steps
         self._topics = [CarTopics(self, it) for it in numbers]
         self._motors = [Motor(it) for it in cars]
+        # Where no command acts at once, Gazebo takes its next step while the nodes take theirs.
+        self._overlaps = all(it.delayed for it in self._motors)
         self._torques, self._commands, self._accelerations, self._speeds = np.zeros((4, len(cars)))
         self._headways = np.array([it.controller.headway for it in cars])
         self._standstills = np.array([it.controller.standstill for it in cars])
@@ -55,7 +57,7 @@ class GazeboNode(WorldNode[GazeboOptions]):
         self._failure: RunError | None = None
         self._video: Video | None = None
         self._server = RosGz(self, self._go_on) if self.options.ros_gz else self._serve(experiment)
-        self._server.send([0.0] * len(cars), *self._wanted())
+        self._server.send([0.0] * len(cars), *self._wanted(0))
         # Here `cacc run` still has patience with a server that is slow to start.
         self._sight = self._server.receive() if isinstance(self._server, Server) else None
         self.call_roll(gazebo_graph(self.scenario, self.options))
@@ -135,19 +137,25 @@ class GazeboNode(WorldNode[GazeboOptions]):
         self.add_frame(self._frame(sight), self._step)
         if self._video and sight.picture:
             self._video.add(sight.picture)
+        for motor, torque in zip(self._motors, self._torques.tolist(), strict=True):
+            motor.ask(torque)
+        if not self._overlaps:
+            self._send(sight)
         self._step += 1
         self._due = max(self._due + self.scenario.dt, time.monotonic() - _CATCHING_UP)
-        asked = zip(self._motors, self._torques.tolist(), sight.cars, strict=True)
-        self._server.send(
-            [motor.torque(it, car.speed) for motor, it, car in asked], *self._wanted()
-        )
 
-    def _wanted(self) -> tuple[bool, bool]:
-        """Whether this step needs scans, and whether a picture."""
-        filmed = bool(self.options.video) and self.scenario.due(FRAME_RATE, self._step)
-        return any(it.scans_in(self._step) for it in self._topics), filmed
+    def _send(self, sight: Sight) -> None:
+        torques = [it.torque(car.speed) for it, car in zip(self._motors, sight.cars, strict=True)]
+        self._server.send(torques, *self._wanted(self._step + 1))
+
+    def _wanted(self, step: int) -> tuple[bool, bool]:
+        """Whether that step needs scans, and whether a picture."""
+        filmed = bool(self.options.video) and self.scenario.due(FRAME_RATE, step)
+        return any(it.scans_in(step) for it in self._topics), filmed
 
     def _publish(self, sight: Sight) -> None:
+        if self._overlaps:
+            self._send(sight)
         speeds = np.array([car.speed for car in sight.cars])
         self._accelerations, self._speeds = (speeds - self._speeds) / self.scenario.dt, speeds
         self._awaited = set(self._answers)
