@@ -32,6 +32,7 @@ _CONTENT = {
     RadarTarget: findings.of_radar,
     Range: findings.of_beam,
 }
+_DISCOVERY = 4.0  # s that DDS may take to find a publisher, which do not count as listening
 # In a car's namespace, each of these must have one source.
 _OWN = ("odom", "imu", "radar", "throttle", "steering", "v2v/out")
 
@@ -49,6 +50,9 @@ def examine(scenario: Scenario, index: int, seconds: float) -> list[Finding]:
     node = rclpy.create_node("doctor", namespace=namespace(index))
     try:
         doctor = _Doctor(node, scenario.car(index), index)
+        deadline = time.monotonic() + _DISCOVERY
+        while time.monotonic() < deadline and not doctor.hears_all():
+            rclpy.spin_once(node, timeout_sec=0.05)
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
             rclpy.spin_once(node, timeout_sec=0.05)
@@ -70,6 +74,9 @@ class _Doctor:
                 heard.arrivals.append(time.time())
 
             node.create_subscription(topic.kind, topic.name, note, BEST_EFFORT)
+
+    def hears_all(self) -> bool:
+        return all(it.messages for it in self._heard.values())
 
     def findings(self) -> Iterator[Finding]:
         for topic, heard in self._heard.items():
