@@ -104,9 +104,21 @@ class Probe:
     def call(self, kind, service, **fields):
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready)
-        answer = client.call_async(kind.Request(**fields))
-        self.until(answer.done)
-        return answer.result()
+        # A server drops its answer if it has not found this client yet, so ask again.
+        answers = []
+        for _ in range(30):
+            answers.append(client.call_async(kind.Request(**fields)))
+            deadline = time.monotonic() + 2
+            self.until(lambda end=deadline: answers[-1].done() or time.monotonic() > end)
+            if done := [it for it in answers if it.done()]:
+                return done[0].result()
+        raise AssertionError(f"{service} does not answer")
+
+    def meet(self, node):
+        """Wait until that node spins, and has found all that this one has made so far."""
+        from rcl_interfaces.srv import GetParameters
+
+        self.call(GetParameters, f"{node}/get_parameters")
 
     def set_parameter(self, node, name, value):
         from rcl_interfaces.srv import SetParameters

@@ -24,7 +24,10 @@ def accelerate(probe, kind, steering=None):
     ]
     probe.until(lambda: all(out.get_subscription_count() for out, _ in feeds))
     probe.until(lambda: probe.node.count_publishers("car/drive"))
+    probe.meet("drive")
     probe.idle(0.3)
+    if kind.__name__ == "AckermannDriveStamped":  # it speaks first, until odometry comes
+        probe.until(lambda: outputs)
     for active, seconds in (feeds[:-1], 0.3), (feeds, 1):
         timer = probe.node.create_timer(0.02, lambda it=active: [out.publish(m) for out, m in it])
         probe.idle(seconds)
