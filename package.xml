@@ -24,6 +24,7 @@
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-openpyxl</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <!-- rosdep installs this with pip, which Ubuntu 24.04 refuses: see docs/install.md. -->
   <exec_depend condition="$ROS_DISTRO == humble">python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

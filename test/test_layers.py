@@ -15,7 +15,7 @@ LAYERS = [
     *("files", "gazebo", "msg", "nodes", "analysis", "views", "jobs", "api", "cli"),
 ]
 APART = {"gazebo": {"files"}} | {it: {"gazebo", "msg", "nodes"} for it in LAYERS[12:16]}
-APT = {"jinja2", "matplotlib", "numpy", "openpyxl", "scipy", "tqdm", "yaml"}
+APT = {"PIL", "jinja2", "matplotlib", "numpy", "openpyxl", "scipy", "tqdm", "yaml"}
 # Imported only when asked for, with a message if they are missing, or by the compiled core.
 OPTIONAL = {"ackermann_msgs", "distributed", "loky", "rosbags", "librt", "mypy_extensions"}
 
@@ -80,7 +80,7 @@ def test_package_xml_lists_what_is_imported():
     package = ElementTree.parse(ROOT / "package.xml")
     listed = {it.text for tag in ("depend", "exec_depend") for it in package.findall(tag)}
     imported = set().union(*map(libraries, LAYERS))
-    keys = {f"python3-{name}" if name in APT else name for name in imported - OPTIONAL}
+    keys = {f"python3-{name.lower()}" if name in APT else name for name in imported - OPTIONAL}
     # What the manual's commands need, and the optional libraries that a car's user would miss.
     also = {"ackermann_msgs", "python3-rosbags-pip", "ros2launch", "rosbag2_storage_mcap"}
     assert keys | also | {"rosidl_default_runtime"} == listed

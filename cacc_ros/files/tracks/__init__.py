@@ -1,0 +1,1 @@
+"""Maps and lines, and the lap that a platoon drives on them."""
