@@ -25,10 +25,11 @@ CORE = """
     control/controller control/driver control/follower control/history control/law control/leader
     control/signals control/spacing control/design/schedule
     control/estimation/* control/laws/* control/safety/* control/safety/screening/*
+    control/steering/* sim/track/chassis sim/track/survey
     sim/clock sim/lanes sim/plant sim/platoon sim/recording sim/cars/* sim/radio/*
 """
 # Among those, what only a node calls, or is pickled, or looks into a user's law.
-PLAIN = {"__init__", "alignment", "own", "trace"}
+PLAIN = {"__init__", "alignment", "lap", "own", "trace"}
 # The core is many small methods, and gains most from inlining them and unrolling their loops.
 TUNING = [
     *("-include", str(ROOT / "cmake/cold_paths.h"), "-Wno-error"),
@@ -143,7 +144,7 @@ setup(
     package_dir={"cacc_ros.config": "config"},
     package_data={
         "cacc_ros": ["py.typed", "gazebo/*.?pp", "views/page/*"],
-        "cacc_ros.config": ["*.yaml"],
+        "cacc_ros.config": ["*.yaml", "tracks/*"],
     },
     # The empty extension marks the wheel as compiled; the entry keeps the data step switched on.
     ext_modules=[Extension("cacc_ros.msg", sources=[])],

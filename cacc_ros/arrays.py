@@ -10,5 +10,6 @@ if TYPE_CHECKING:
     Spectrum = NDArray[np.complexfloating[Any, Any]]
 else:  # NumPy 1.21 cannot subscript its scalar types
     Array = Spectrum = np.ndarray
+Points = Spectrum  # in a plane, as x + iy
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

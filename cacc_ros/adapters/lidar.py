@@ -5,7 +5,11 @@ import math
 import numpy as np
 
 from cacc_ros.arrays import Array
+from cacc_ros.control.signals import Scan
+from cacc_ros.native import floats
 from cacc_ros.settings.hardware import Sensing
+
+_AHEAD = 0.3  # rad to either side
 
 
 def returns(ranges: Array, nearest: float, farthest: float) -> Array:
@@ -19,12 +23,42 @@ def wrapped(angles: Array) -> Array:
     return (angles + math.pi) % (2 * math.pi) - math.pi
 
 
+def bearings_of(angles: Array, sensing: Sensing) -> Array:
+    """The directions of a scan's beams, leftward from straight ahead."""
+    return wrapped(sensing.yaw + (-angles if sensing.upside_down else angles))
+
+
+def time_ahead(angles: Array, time_increment: float, sensing: Sensing) -> float:
+    """How long after its stamp a scan looks straight ahead, in s."""
+    ahead = np.flatnonzero(abs(bearings_of(angles, sensing)) < _AHEAD)
+    sound = len(ahead) and 0 < time_increment * len(angles) < 1
+    return (time_increment * float(ahead.mean()) if sound else 0.0) - sensing.stamp_delay
+
+
+class ScanReader:
+    """Turns a lidar's ranges into the `Scan` by which a car is tracked."""
+
+    def __init__(self, sensing: Sensing) -> None:
+        self._sensing, self._fan = sensing, (0.0, 0.0, 0)
+
+    def read(self, ranges: Array, first: float, step: float, nearest: float, most: float) -> Scan:
+        """`first` is the angle of the first beam, and `step` that from one to the next."""
+        if self._fan != (first, step, len(ranges)):
+            self._fan = first, step, len(ranges)
+            bearings = bearings_of(first + step * np.arange(len(ranges)), self._sensing)
+            self._order = np.argsort(bearings)
+            self._bearings = bearings[self._order]
+        ranges = returns(ranges[self._order].astype(float), nearest, most)
+        seen, view = np.isfinite(ranges), (float(self._bearings[0]), float(self._bearings[-1]))
+        return Scan(floats(self._bearings[seen]), floats(ranges[seen]), abs(step), view)
+
+
 def gap_ahead(ranges: Array, angles: Array, curvature: float, sensing: Sensing) -> float:
     """From the bumper to the nearest object in the corridor, along it. Infinite if there is none.
 
     The corridor bends with `curvature`, in 1/m and positive to the left, for a quarter turn.
     """
-    bearings = wrapped(sensing.yaw + (-angles if sensing.upside_down else angles))
+    bearings = bearings_of(angles, sensing)
     order = np.argsort(bearings)  # a scan that starts at 0 has its seam straight ahead
     order = order[np.isfinite(ranges[order])]
     x, y = ranges[order] * np.cos(bearings[order]), ranges[order] * np.sin(bearings[order])

@@ -13,10 +13,25 @@ UNNAMED: Final = -1
 NEVER: Final = -(2**60)
 
 
+# Of a rear axle: x and y in m, and the heading in rad.
+Pose = tuple[float, float, float]
+
+
+class Scan:
+    """A lidar's returns, by rising bearing: leftward from straight ahead, from -pi to pi."""
+
+    def __init__(
+        self, bearings: vec[float], ranges: vec[float], spacing: float, view: tuple[float, float]
+    ) -> None:
+        self.bearings: Final = bearings
+        self.ranges: Final = ranges
+        self.spacing, self.view = spacing, view  # of its beams, and their first and last bearing
+
+
 class Measurement:
     """The samples of one instant, NaN where a sensor gave none.
 
-    The gap is infinite where the radar sees no car.
+    The gap is infinite where the radar sees no car. Only a car on a trail has the last five.
     """
 
     def __init__(
@@ -25,9 +40,16 @@ class Measurement:
         range_rate: float = math.nan,
         speed: float = math.nan,
         acceleration: float = math.nan,
+        yaw_rate: float = math.nan,
+        scan: Scan | None = None,
+        pose: Pose | None = None,
+        scan_after: float = 0.0,  # s after this instant, at which the scan was really taken
+        pose_after: float = 0.0,
     ) -> None:
         self.gap, self.range_rate = gap, range_rate
         self.speed, self.acceleration = speed, acceleration
+        self.yaw_rate, self.scan, self.pose = yaw_rate, scan, pose
+        self.scan_after, self.pose_after = scan_after, pose_after
 
 
 def known(sample: float) -> bool:

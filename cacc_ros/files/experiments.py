@@ -16,6 +16,8 @@ from cacc_ros.settings.sections import Leader
 from cacc_ros.sim.cars.faults import check_faults
 from cacc_ros.sim.experiment import Experiment, OwnLaws
 from cacc_ros.sim.radio.link import check_link
+from cacc_ros.sim.track.checks import check_on_track, check_shape
+from cacc_ros.sim.track.circuit import Circuit
 
 _MAX_CARS = 50_000_000
 _MAX_DURATION = declarations(Scenario)["duration"].within[1]
@@ -38,11 +40,15 @@ class Preparer:
         link = scenario.link
         check_link(link)
         check_faults(scenario)
+        check_shape(scenario)
         remarks = tuple(self.read_traces(scenario))
         trace = self._radio(link)[0] if link.file else None
-        return Experiment(
-            scenario, self.profile(scenario.leader)[0], trace, remarks, self.read_laws(scenario)
-        )
+        profile, track = self.profile(scenario.leader)[0], None
+        if scenario.track.is_set:
+            check_on_track(scenario, profile)
+            track, found = self.track(scenario)
+            remarks += tuple(found)
+        return Experiment(scenario, profile, trace, remarks, self.read_laws(scenario), track)
 
     def read_laws(self, scenario: Scenario) -> dict[str, LawFile]:
         """The user's own, which are not loaded yet."""
@@ -56,6 +62,12 @@ class Preparer:
     def profile(self, leader: Leader) -> tuple[Profile, list[Remark]]:
         """The trace in `leader.file` if that is set, else the built-in profile."""
         return self._speeds(leader) if leader.file else (built_in_profile(leader), [])
+
+    def track(self, scenario: Scenario) -> tuple[Circuit, list[Remark]]:
+        """Its map and its line."""
+        from cacc_ros.files.tracks.reading import read_track  # which takes a moment
+
+        return read_track(scenario)
 
     def read_traces(self, scenario: Scenario) -> list[Remark]:
         """What is understood of them."""

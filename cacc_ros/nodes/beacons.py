@@ -1,9 +1,11 @@
-"""Between `Beacon` messages and the beacons of `control`."""
+"""Between the radio's messages and what `control` makes of them."""
 
 import array
 
 from cacc_ros.control.signals import Beacon
+from cacc_ros.control.steering.motion import Motion
 from cacc_ros.msg import Beacon as Message
+from cacc_ros.msg import MotionBeacon
 from cacc_ros.native import floats
 
 
@@ -19,3 +21,17 @@ def write_beacon(message: Message, beacon: Beacon) -> None:
     message.commands = array.array("d", beacon.commands)
     message.lag, message.delay = beacon.lag, beacon.delay
     message.target, message.settling = beacon.target, beacon.settling
+
+
+def read_motion(it: MotionBeacon) -> Motion:
+    """As it is, and without the beacon."""
+    past = floats(it.distances), floats(it.courses), floats(it.offsets)
+    return Motion(it.age, it.speed, it.acceleration, it.yaw_rate, it.period, *past)
+
+
+def write_motion(message: MotionBeacon, motion: Motion) -> None:
+    """Fill in all but the beacon."""
+    for name in "age", "speed", "acceleration", "yaw_rate", "period":
+        setattr(message, name, getattr(motion, name))
+    for name in "distances", "courses", "offsets":
+        setattr(message, name, array.array("d", getattr(motion, name)))

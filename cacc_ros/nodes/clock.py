@@ -54,9 +54,10 @@ class StepClock:
         whole, rest = divmod(stamp if self._anchor is None else self._placed(stamp), self._period)
         return whole + rest / self._period
 
-    def write(self, stamp: Time, step: int) -> None:
-        """Set `stamp` to the beginning of `step`."""
-        stamp.sec, stamp.nanosec = divmod(step * self._period + self._shift, _SECOND)
+    def write(self, stamp: Time, step: int, later: float = 0.0) -> None:
+        """Set `stamp` to the beginning of `step`, or so many seconds `later`."""
+        time = step * self._period + self._shift + round(later * _SECOND)
+        stamp.sec, stamp.nanosec = divmod(time, _SECOND)
 
     def every_step(self, callback: Callable[[], None], phase: float) -> None:
         """Call back `phase` of the way into each step, well clear of the edges between steps."""

@@ -20,6 +20,7 @@ from cacc_ros.settings.hardware import Drive, Sensing
 from cacc_ros.settings.own_law import LawName
 from cacc_ros.settings.sections import Controller, Faults, Leader, Link, Plant, Sensors, Vehicle
 from cacc_ros.settings.timing import is_due, nearest_step
+from cacc_ros.settings.tracks import Body, Errors, Steering, Track
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Scenario:
     faults: Faults = Faults()
     sensing: Sensing = Sensing()
     drive: Drive = Drive()
+    body: Body = Body()
+    steering: Steering = Steering()
+    track: Track = Track()
+    errors: Errors = Errors()
     # Single cars' own values: (car, key, value), from keys such as cars.3.vehicle.lag.
     cars: tuple[tuple[int, str, Any], ...] = ()
 
@@ -91,6 +96,7 @@ class Scenario:
     def traces(self) -> dict[str, Path]:
         """The files that it names, by their keys."""
         files = {"leader.file": self.leader.file, "link.file": self.link.file}
+        files |= {"track.map": self.track.map, "track.line": self.track.line}
         return {key: path for key, path in files.items() if path}
 
     @property
@@ -99,6 +105,16 @@ class Scenario:
         laws = {f"cars.{car}.{key}": it for car, key, it in self.cars}
         laws["controller.type"] = self.controller.type
         return {key: it for key, it in laws.items() if isinstance(it, LawName)}
+
+    @property
+    def on_trail(self) -> bool:
+        """Whether cars track the one ahead in a plane, and tell the one behind how they move."""
+        return self.sensing.source == "trail"
+
+    @property
+    def nose(self) -> float:
+        """From the rear axle to the front bumper, in m."""
+        return self.vehicle.length - self.body.overhang
 
     @property
     def true_lag(self) -> float:
@@ -130,6 +146,7 @@ CAR_KEYS = tuple(
     for key in declarations(Scenario)
     if key.startswith(("vehicle.", "plant.", "controller.", "faults.", "sensing.", "drive."))
     != (key in ("controller.rate", "sensing.source", "drive.output"))
+    or key.startswith(("body.", "steering.", "errors."))
     or key.endswith(("_noise", "_bias"))
 )
 

@@ -196,6 +196,12 @@ class Sensors:
         200.0, "A car further ahead is not seen", "m", within=(0.1, 10_000)
     )
     range_rate: bool = setting(True, "Whether the simulated radar measures the range rate")
+    beams: int = setting(1080, "Of the simulated lidar, on a track", within=(16, 10_000))
+    field_of_view: float = setting(4.7, "Over which they are spread", "rad", within=(0.1, 6.2832))
+    beam_dropouts: float = setting(
+        0.0, "Share of them that give no return", within=(0, 1), hint="2% is 0.02"
+    )
+    gyro_noise: float = setting(0.0, "Noise on the yaw rate, on a track", "rad/s", within=(0, 1))
 
 
 @dataclass(frozen=True)
@@ -233,6 +239,11 @@ class Link:
 class Leader:
     """What vehicle 0 does."""
 
+    manual: bool = setting(
+        False,
+        "A person drives it, and its beacons tell what the car does. In a simulation, that person "
+        "drives the profile",
+    )
     profile: str = setting(
         "ramp",
         "The shape of its speed",

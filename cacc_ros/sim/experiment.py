@@ -12,6 +12,7 @@ from cacc_ros.errors import Remark
 from cacc_ros.native import COMPILED
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.radio.trace import RadioTrace
+from cacc_ros.sim.track.circuit import Circuit
 
 # By their `controller.type`.
 OwnLaws = Mapping[str, LawSource]
@@ -25,6 +26,7 @@ class Experiment(NamedTuple):
     radio_trace: RadioTrace | None = None
     remarks: tuple[Remark, ...] = ()
     laws: OwnLaws = {}  # noqa: RUF012
+    track: Circuit | None = None
 
     @property
     def reach(self) -> float:
@@ -36,18 +38,23 @@ class Experiment(NamedTuple):
     def top_speed(self) -> float:
         """The leader's, near enough."""
         times = np.linspace(0, self.scenario.duration or self.profile.duration, 4096)
-        return float(self.profile.speed_at(times).max())
+        top = float(self.profile.speed_at(times).max())
+        return min(top, float(self.track.lap.speeds.max())) if self.track else top
 
     @property
     def steps(self) -> int:
         """How many control steps a run lasts."""
-        duration = self.scenario.duration or self.profile.duration + (15 + 2 * self.reach)
-        return max(1, self.scenario.steps(duration))
+        scenario, duration = self.scenario, self.scenario.duration
+        if self.track and not duration:
+            duration = self.track.lap.duration(scenario, self.profile) + (5 + 2 * self.reach)
+        return max(1, scenario.steps(duration or self.profile.duration + (15 + 2 * self.reach)))
 
     @property
     def effort(self) -> float:
         """Roughly the CPU time of a run, in s."""
         each = (1.5e-6 if self.laws else 2e-7) if COMPILED else 4e-5
+        if self.track:
+            each = 3e-4 if COMPILED else 1e-3
         return (self.scenario.followers + 1) * (1e-4 + each * self.steps)
 
     def follower(self, number: int, headway: float | None = None) -> Follower:

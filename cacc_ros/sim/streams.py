@@ -26,6 +26,8 @@ class Purpose(IntEnum):
     JITTER = 5
     DUPLICATE = 6
     RADAR_GLITCH = 7
+    YAW_RATE = 8
+    ERROR_SIGNS = 9
 
 
 def uniform(seed: int, run: int, car: int, purpose: Purpose) -> Feed:
@@ -38,9 +40,14 @@ def normal(seed: int, run: int, car: int, purpose: Purpose) -> Feed:
     return Feed(_blocks("standard_normal", seed, run, car, purpose))
 
 
-def _blocks(kind: str, seed: int, run: int, car: int, purpose: Purpose) -> Iterator[Array]:
+def generator(seed: int, run: int, car: int, purpose: Purpose) -> np.random.Generator:
+    """For whole arrays."""
     # What SeedSequence(seed, spawn_key=(run, car, purpose)) would build, only more slowly.
     key = np.array([seed, 0, 0, 0, run, car, purpose], np.uint32)
-    draw = getattr(np.random.Generator(np.random.PCG64(key)), kind)
+    return np.random.Generator(np.random.PCG64(key))
+
+
+def _blocks(kind: str, seed: int, run: int, car: int, purpose: Purpose) -> Iterator[Array]:
+    draw = getattr(generator(seed, run, car, purpose), kind)
     while True:
         yield draw(_BLOCK)

@@ -1,11 +1,13 @@
 """A run, or a stretch of one, as arrays."""
 
+from collections import namedtuple
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from cacc_ros.arrays import Array, Indices
+from cacc_ros.control.signals import Pose
 
 # As much as a plot can show.
 _SKETCH_STEPS, _SKETCH_CARS = 6000, 30
@@ -29,16 +31,48 @@ class Trajectories(NamedTuple):
         """Thinned in time and along the string, if there is more than a plot can show."""
         stride, cars = _thinning(len(self.time), len(self.vehicle))
         curves = (it[::stride, cars] for it in self[2:])
-        return Trajectories(self.time[::stride], self.vehicle[cars], *curves)
+        return trajectories_of(self.time[::stride], self.vehicle[cars], *curves)
 
 
 QUANTITIES = Trajectories._fields[2:]
+
+if TYPE_CHECKING:
+
+    class _WithPoses(Trajectories):
+        x: Array
+        y: Array
+        heading: Array
+
+else:  # a named tuple cannot inherit fields
+
+    class _WithPoses(namedtuple("_", [*Trajectories._fields, "x", "y", "heading"]), Trajectories):
+        __slots__ = ()
+
+
+class TrackTrajectories(_WithPoses):
+    """On a track there are also `x`, `y` and `heading`, of the rear axle in the map's frame.
+
+    `position` and `gap` are then measured along the leader's path. `heading` does not wrap.
+    """
+
+    __slots__ = ()
+
+
+def trajectories_of(time: Array, vehicle: Indices, *curves: Array) -> Trajectories:
+    """Of the kind that has so many curves."""
+    kind = Trajectories if len(curves) == len(QUANTITIES) else TrackTrajectories
+    return kind(time, vehicle, *curves)
+
+
+def with_poses(stretch: Trajectories, poses: Sequence[Sequence[Pose]]) -> Trajectories:
+    """The `poses` are by step and car."""
+    return trajectories_of(*stretch, *np.transpose(poses, (2, 0, 1)))
 
 
 def joined(stretches: Sequence[Trajectories]) -> Trajectories:
     """One after the other."""
     time, _, *curves = (np.concatenate(it) for it in zip(*stretches, strict=True))
-    return Trajectories(time, stretches[0].vehicle, *curves)
+    return trajectories_of(time, stretches[0].vehicle, *curves)
 
 
 class Recorder:
@@ -54,6 +88,8 @@ class Recorder:
 
     def add(self, stretch: Trajectories) -> None:
         """Take the next steps."""
+        if not self._seen:
+            self._curves = np.empty((len(stretch) - 2, *self._curves.shape[1:]))
         due = slice(-self._seen % self._stride, None, self._stride)
         kept = slice(self._kept, self._kept + len(stretch.time[due]))
         self._times[kept] = stretch.time[due]
@@ -64,7 +100,8 @@ class Recorder:
 
     def trajectories(self) -> Trajectories:
         """What has been kept so far."""
-        return Trajectories(self._times[: self._kept], self._cars, *self._curves[:, : self._kept])
+        kept = slice(self._kept)
+        return trajectories_of(self._times[kept], self._cars, *self._curves[:, kept])
 
 
 def _thinning(steps: int, cars: int) -> tuple[int, Indices]:

@@ -9,6 +9,7 @@ from cacc_ros.analysis.runs.tally import tally_for
 from cacc_ros.analysis.runs.totals import Totals, together
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.platoon import Platoon
+from cacc_ros.sim.track.platoon import TrackPlatoon
 from cacc_ros.sim.trajectories import Trajectories
 
 
@@ -56,9 +57,14 @@ def _totals(
     """Of the runs that were finished, or else of as much of the first as there is."""
     finished: list[Totals] = []
     for run in runs:
-        platoon, tally = Platoon(experiment, run), tally_for(experiment)
+        platoon = TrackPlatoon(experiment, run) if experiment.track else Platoon(experiment, run)
+        tally = tally_for(experiment)
         for steps in platoon.stretches():
-            if watch and run == 0:
+            if isinstance(platoon, TrackPlatoon):
+                tally.add(stretch := platoon.record(steps))
+                if watch and run == 0:
+                    watch(stretch)
+            elif watch and run == 0:
                 watch(platoon.record(steps, tally))
             else:
                 platoon.advance(steps, tally)

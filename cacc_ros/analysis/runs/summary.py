@@ -42,6 +42,8 @@ class Summary:
     max_jerk: float | None = None
     caveats: list[str] = field(default_factory=list)
     simulator: str | None = None
+    max_lateral_errors: list[float] | None = None
+    wall_contacts: int | None = None
     string_stable_interval: list[float] = field(init=False)
     collision_interval: list[float] = field(init=False)
     format_version: int = FORMAT_VERSION
@@ -76,6 +78,7 @@ def summarise(totals: Totals, complete: bool = True) -> Summary:
     peaks, errors, gaps = totals.peak_command, totals.max_error[1:], totals.min_gap[1:]
     norms, felt, peaks = (it * (it >= _IDLE) for it in (norms, felt, peaks))
     collisions, closing = int(np.sum(gaps.min(axis=0) <= 0)), float(totals.max_closing.max())
+    on_track = not np.isnan(totals.max_lateral_error).any()
     return Summary(
         runs=gaps.shape[1],
         duration=round(totals.steps * totals.dt, 9),
@@ -96,6 +99,8 @@ def summarise(totals: Totals, complete: bool = True) -> Summary:
         min_time_to_collision=0.0 if collisions else 1 / closing if closing else None,
         max_jerk=float(np.median(totals.max_jerk[1:].max(axis=0))),
         caveats=caveats(totals, complete),
+        max_lateral_errors=totals.max_lateral_error[1:].max(axis=1).tolist() if on_track else None,
+        wall_contacts=int(totals.hit_a_wall.any(axis=0).sum()) if on_track else None,
     )
 
 

@@ -5,13 +5,14 @@ from typing import Final
 
 import numpy as np
 
+from cacc_ros.analysis.runs.referee import Referee
 from cacc_ros.analysis.runs.totals import Totals
 from cacc_ros.native import floats, i64, vec
 from cacc_ros.sim.cars.car import Car
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.lanes import Lanes
 from cacc_ros.sim.recording import Watcher
-from cacc_ros.sim.trajectories import Trajectories
+from cacc_ros.sim.trajectories import TrackTrajectories, Trajectories
 
 # Jerk and time to collision are taken this often, in s. Over one step, jerk is mostly noise.
 _SAMPLING: Final = 0.1
@@ -26,6 +27,7 @@ class _CarTally:
         self.energy = self.acceleration_energy = self.jerk_energy = 0.0
         self.peak_command = self.max_jerk = self.max_error = self.max_closing = 0.0
         self.min_gap, self._sampled = math.inf, math.nan
+        self.max_lateral_error, self.hit_a_wall = math.nan, False
         self.energy_before = [0.0] * len(starts)  # these steps
         self._starts = starts
         self._stride: i64 = max(1, round(_SAMPLING / dt))
@@ -64,12 +66,14 @@ class _CarTally:
 class Tally(Watcher):
     """For `planned` steps that are `dt` apart.
 
-    `reach` is the time that a disturbance takes to pass down the string.
+    `reach` is the time that a disturbance takes to pass down the string. On a track, the steps are
+    given to `add`, and it needs a `referee`.
     """
 
     def __init__(self, followers: int, dt: float, planned: int, reach: float) -> None:
         self._dt, self._windows = dt, {"last": 2.0, "reach": reach + 3, "settling": 2 * reach + 10}
         starts = [planned - round(it / dt) for it in self._windows.values()]
+        self.referee: Referee | None = None
         self._cars: Final = vec[_CarTally]([_CarTally(dt, starts) for _ in range(followers + 1)])
 
     @property
@@ -92,6 +96,13 @@ class Tally(Watcher):
             command, felt, gap, error, rate = [floats(np.array(it[:, number])) for it in curves]
             for at in range(len(command)):
                 tally.add(command[at], felt[at], gap[at], error[at], rate[at])
+        if self.referee and isinstance(stretch, TrackTrajectories):
+            self.referee.add(stretch)
+            for number, tally in enumerate(self._cars):
+                tally.max_lateral_error = float(self.referee.lateral_errors[number])
+                tally.hit_a_wall = bool(self.referee.hit_a_wall[number])
+                if self.referee.hit_a_car[number]:  # in a bend, corners meet before bumpers do
+                    tally.min_gap = min(tally.min_gap, 0.0)
 
     def totals(self, sent: int = 0, delivered: int = 0) -> Totals:
         """So far, given how many beacons were `sent` and `delivered`."""
@@ -103,4 +114,6 @@ class Tally(Watcher):
 def tally_for(experiment: Experiment) -> Tally:
     """For a run of it."""
     scenario = experiment.scenario
-    return Tally(scenario.followers, scenario.dt, experiment.steps, experiment.reach)
+    tally = Tally(scenario.followers, scenario.dt, experiment.steps, experiment.reach)
+    tally.referee = Referee(scenario, experiment.track) if experiment.track else None
+    return tally

@@ -25,6 +25,8 @@ class Totals(NamedTuple):
     max_error: Array
     min_gap: Array
     max_closing: Array  # one over the time to collision
+    max_lateral_error: Array  # NaN on a straight road
+    hit_a_wall: Array
 
 
 def together(parts: Sequence[Totals]) -> Totals:

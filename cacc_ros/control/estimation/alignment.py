@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from typing import Any
 
 from cacc_ros.control.signals import MAX_LATENESS, Measurement
 from cacc_ros.settings.scenario import Scenario
@@ -13,7 +14,7 @@ _RATES = {"gap": "range_rate", "speed": "acceleration"}
 
 class _Sensor:
     def __init__(self, capacity: int) -> None:
-        self.waiting: deque[tuple[float, dict[str, float]]] = deque(maxlen=capacity)
+        self.waiting: deque[tuple[float, dict[str, Any]]] = deque(maxlen=capacity)
         self.recent: deque[int] = deque(maxlen=5)  # the steps of its latest samples
         self.period = 1
         self.useful: int | None = None  # the step of its latest sample that held a value
@@ -26,10 +27,11 @@ class Aligner:
         self._dt = scenario.dt
         self._patience = scenario.steps(scenario.sensors.delay + MAX_LATENESS)
         self._sensors = {name: _Sensor(self._patience + 1000) for name in sensors}
-        self._latest: dict[str, float] = {}
+        self._unawaited = _Sensor(1000)
+        self._latest: dict[str, Any] = {}
         self._next = 0
 
-    def add(self, name: str, time: float, values: dict[str, float]) -> None:
+    def add(self, name: str, time: float, values: dict[str, Any]) -> None:
         """Take a sample with fields of `Measurement`. One that is out of order is dropped."""
         sensor, step = self._sensors[name], round(time)
         if sensor.recent and step < sensor.recent[-1]:
@@ -43,6 +45,10 @@ class Aligner:
         if values:
             sensor.useful = step
             sensor.waiting.append((time, values))
+
+    def slip_in(self, time: float, values: dict[str, Any]) -> None:
+        """Take a sample that comes when it likes, and so is never waited for."""
+        self._unawaited.waiting.append((time, values))
 
     def silent(self, now: int) -> list[str]:
         """The sensors that have no value recent enough to drive by."""
@@ -75,8 +81,8 @@ class Aligner:
             yield self._measurement(step), now - step
 
     def _measurement(self, step: int) -> Measurement:
-        found: dict[str, float] = {}
-        for sensor in self._sensors.values():
+        found: dict[str, Any] = {}
+        for sensor in (*self._sensors.values(), self._unawaited):
             while sensor.waiting and round(sensor.waiting[0][0]) <= step:
                 time, values = sensor.waiting.popleft()
                 self._latest |= values
@@ -84,4 +90,6 @@ class Aligner:
                 if time != step:
                     for name in values.keys() & _RATES.keys():
                         found[name] += self._latest.get(_RATES[name], 0) * (step - time) * self._dt
+                    for name in values.keys() & {"scan", "pose"}:
+                        found[f"{name}_after"] = (time - step) * self._dt
         return Measurement(**found)

@@ -27,13 +27,15 @@ def cruise_speed(scenario: Scenario) -> float:
 class Supervisor:
     """Turns a law's demand into the command. Unless the car `follows`, it serves a leader.
 
-    `engaged`, `told_to_stop`, `law_failed` and `cruise_speed` may be changed between steps.
+    `engaged`, `told_to_stop`, `law_failed` and `cruise_speed` may be changed between steps. So may
+    `astray` and `ceiling`, by which a pilot stops the car and slows it for what lies ahead.
     """
 
     def __init__(self, scenario: Scenario, applied: History, inbox: Inbox, follows: bool) -> None:
         vehicle = scenario.vehicle
         self.engaged, self.told_to_stop, self.law_failed = True, False, False
         self.cruise_speed = cruise_speed(scenario)
+        self.astray, self.ceiling = False, math.inf
         self.mode = Mode.CRUISING
         self.senses: Final = Senses(scenario, applied, inbox, follows)
         self.guard: Final = Guard(scenario, applied, self.senses, inbox)
@@ -64,13 +66,13 @@ class Supervisor:
                 wish, max(self.guard.need, self._cruise.need), self.guard.seen
             )
         if self.engaged:
-            wish = self.guard.overrule(wish, mode is Mode.STOPPING)
+            wish = min(self.guard.overrule(wish, mode is Mode.STOPPING), self.ceiling)
         self.senses.step += 1
         return max(min(self._max_accel, wish), -self._max_decel)
 
     def _next_mode(self) -> Mode:
         step = self.senses.step
-        must_stop = self.told_to_stop or self.law_failed or self.senses.are_lost()
+        must_stop = self.told_to_stop or self.law_failed or self.astray or self.senses.are_lost()
         if must_stop:
             self._last_alarm = step
         recovered = step - self._last_alarm > self._recovery

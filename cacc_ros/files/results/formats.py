@@ -14,7 +14,7 @@ from cacc_ros.files.results.folder import Folder, sync, unfinished, writing
 from cacc_ros.files.text import read_text
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment, OwnLaws
-from cacc_ros.sim.trajectories import Trajectories
+from cacc_ros.sim.trajectories import TrackTrajectories, Trajectories, trajectories_of
 
 # Of summary.json, sweep.json and analysis.json. A new key needs no new version.
 FORMAT_VERSION = 1
@@ -24,8 +24,7 @@ ANALYSIS, ANALYSIS_PLOT = "analysis.json", "analysis.png"
 # Each kind of result, by the file that marks it as whole.
 _KINDS = {SUMMARY: (TRAJECTORIES, PLOT), SWEEP: (SWEEP_TABLE, MAP), ANALYSIS: (ANALYSIS_PLOT,)}
 
-_HEADER = ",".join(Trajectories._fields)
-_ROW = "%.12g,%d" + ",%.12g" * 6 + "\n"
+_HEADER, _TRACK_HEADER = (",".join(it._fields) for it in (Trajectories, TrackTrajectories))
 
 
 def begin_result(folder: Folder, scenario: Scenario, laws: OwnLaws, kind: str) -> None:
@@ -48,13 +47,14 @@ class ResultWriter:
         begin_result(folder, experiment.scenario, experiment.laws, SUMMARY)
         with writing(self._path):
             self._file = unfinished(self._path).open("w", encoding="ascii")
-        self._file.write(_HEADER + "\n")
+        self._file.write((_TRACK_HEADER if experiment.track else _HEADER) + "\n")
 
     def add(self, stretch: Trajectories) -> None:
         """Append to the trajectories."""
         table = np.stack(np.broadcast_arrays(stretch.time[:, None], *stretch[1:]), axis=-1)
+        row = "%.12g,%d" + ",%.12g" * (len(stretch) - 2) + "\n"
         with writing(self._path):
-            self._file.write(_ROW * stretch.speed.size % tuple(table.ravel().tolist()))
+            self._file.write(row * stretch.speed.size % tuple(table.ravel().tolist()))
 
     def finish(self, summary: Mapping[str, Any]) -> None:
         """Give the trajectories their name, and write the summary."""
@@ -92,11 +92,12 @@ def read_trajectories(path: Path, cars: int) -> Trajectories:
         with path.open(encoding="utf-8-sig") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of an empty file
             header, rows = file.readline().strip(), np.loadtxt(file, delimiter=",", ndmin=2)
-        time, vehicle, *curves = rows.T.reshape(len(Trajectories._fields), -1, cars)
-        if header != _HEADER or not rows.size or (vehicle != np.arange(cars)).any():
+        time, vehicle, *curves = rows.T.reshape(header.count(",") + 1, -1, cars)
+        whole = header in (_HEADER, _TRACK_HEADER) and rows.shape[1] == len(curves) + 2
+        if not (whole and rows.size) or (vehicle != np.arange(cars)).any():
             raise ValueError
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except ValueError:
         raise InputError(f"{path} is damaged: it must have {_HEADER} for {cars} cars") from None
-    return Trajectories(time[:, 0], np.arange(cars), *curves)
+    return trajectories_of(time[:, 0], np.arange(cars), *curves)

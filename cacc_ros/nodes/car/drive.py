@@ -10,8 +10,9 @@ from std_msgs.msg import String
 from cacc_ros.adapters.actuation import SpeedSetpoint, Wheels
 from cacc_ros.adapters.odometry import REVERSED, Reversal, advice_on_reversal
 from cacc_ros.control.safety.comfort import stopping_deceleration
+from cacc_ros.control.signals import clip
 from cacc_ros.files.logs.cdr import ODOMETRY_SPEED_X
-from cacc_ros.msg import Status, Throttle
+from cacc_ros.msg import Status, Throttle, Turn
 from cacc_ros.nodes.base import LATCHED, CarNode
 from cacc_ros.nodes.car.output import Output
 from cacc_ros.nodes.car.stop_orders import DRIVE_PROBLEMS
@@ -26,18 +27,24 @@ _UNSTEERED, _ENDED = "steering is stale", "the drive adapter has ended"
 
 
 class DriveNode(CarNode):
-    """Passes the user's `steering` through. Stops the car if that or `throttle` stops coming."""
+    """Passes the user's `steering` through, or else the car's own `turn`.
+
+    It stops the car if that or `throttle` stops coming.
+    """
 
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__("drive", **node_arguments)
         self._drive, self._control_clock = self.scenario.drive, control_clock(self)
         self._output = Output(self)
+        has_a_way = self.options.index != 0 or self.scenario.track.is_set
+        self._steers_itself = self._output.steers and self.scenario.steering.enabled and has_a_way
         self._setpoint: SpeedSetpoint | None = None  # none while it is silent
         self._reversal, self._ending = Reversal(self.scenario), False
         self._speed, self._wheels = 0.0, Wheels(self.scenario)
         self._mode = Status.DISENGAGED  # of the vehicle node
         # When each last happened, in s on the control clock.
         self._measured = self._steered = self._commanded = self._sent = self._moved = -math.inf
+        self._unturned = 0  # commands since the last turn
 
         self._problems: list[str] = []
         self._problems_out = self.create_publisher(String, DRIVE_PROBLEMS, LATCHED)
@@ -53,7 +60,9 @@ class DriveNode(CarNode):
         self.listen(Throttle, "throttle", self._on_throttle)
         self.listen(Odometry, "odom", self._on_odometry, raw=True)
         self.listen(Status, "status", self._on_status, needed=False)
-        if self._output.steers:
+        if self._steers_itself:
+            self.listen(Turn, "turn", self._on_turn)
+        elif self._output.steers:
             self.listen(self._output.kind, "steering", self._on_steering, needed=False)
         self.create_timer(self.scenario.dt, self._watch, clock=self._control_clock)
 
@@ -93,6 +102,11 @@ class DriveNode(CarNode):
             if self._steered == -math.inf:  # it was heard all the same, and so can go stale
                 self._steered = self._now()
 
+    def _on_turn(self, turn: Turn) -> None:
+        if math.isfinite(turn.curvature):
+            most = self.scenario.steering.tightest(self.scenario.body)
+            self._output.curvature, self._unturned = clip(turn.curvature, -most, most), 0
+
     def _on_status(self, status: Status) -> None:
         if status.mode == Status.DISENGAGED != self._mode:
             self._reversal.forget()
@@ -101,6 +115,7 @@ class DriveNode(CarNode):
     def _on_throttle(self, throttle: Throttle) -> None:
         if math.isfinite(throttle.acceleration) and not self._ending:
             vehicle, self._commanded = self.scenario.vehicle, self._now()
+            self._unturned += self._steers_itself
             most = -stopping_deceleration(self.scenario) if self._problems else vehicle.max_accel
             self._apply(min(max(throttle.acceleration, -vehicle.max_decel), most))
 
@@ -120,6 +135,7 @@ class DriveNode(CarNode):
     def _look_for_problems(self, now: float) -> None:
         """The vehicle node is told of them, so that it warns the cars behind and says why."""
         unsteered = 0 < self._drive.steering_timeout < abs(now - self._steered) < math.inf
+        unsteered |= self._unturned > self.scenario.steps(self._drive.timeout) + 1
         problems = [_UNSTEERED] * unsteered + [REVERSED] * self._reversal.found
         problems += [_ENDED] * self._ending
         if problems != self._problems:
@@ -145,4 +161,5 @@ class DriveNode(CarNode):
             self._moved = now
         stopping = self._mode == Status.STOPPING or self._problems or self._is_abandoned(now)
         steered = abs(now - self._steered) <= (self._drive.steering_timeout or _STALE)
+        steered |= self._steers_itself
         self._output.publish(speed, torque, turning=steered and not (stopping and speed == 0))

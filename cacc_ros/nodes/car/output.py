@@ -1,4 +1,4 @@
-"""The message that a car's own driver takes: a speed or a torque, with the user's steering."""
+"""The message that a car's own driver takes: a speed or a torque, and how to steer."""
 
 import math
 from typing import Any
@@ -35,7 +35,8 @@ class Output:
         self._drive, self._clock = node.scenario.drive, node.get_clock()
         self.kind = output_type(self._drive.output)
         self.steers = self.kind not in (Float32, Float64)
-        self._steering = self.kind()
+        self._steering, self._wheels = self.kind(), node.scenario.steering
+        self.curvature: float | None = None  # of a car that steers itself
         topic = checked_topic(node, node.scenario, "drive.topic")
         self._out = node.advertise(self.kind, topic, RELIABLE)
 
@@ -53,6 +54,8 @@ class Output:
     def publish(self, speed: float, torque: float, turning: bool) -> None:
         """Unless `turning`, a robot that could spin on the spot is told not to."""
         output, message = self._drive.output, self._steering
+        if self.curvature is not None:
+            self._turn(self._wheels.command(self.curvature), speed * self._drive.gain)
         if output == "ackermann":  # a stale angle is safer than a sudden 0
             message.drive.speed, message.drive.acceleration, message.drive.jerk = speed, 0.0, 0.0
         elif self.steers:
@@ -64,6 +67,14 @@ class Output:
             message.header.frame_id = self._steering.header.frame_id
             message.header.stamp = self._clock.now().to_msg()
         self._out.publish(message)
+
+    def _turn(self, command: float, speed: float) -> None:
+        wheelbase = self._wheels.wheelbase
+        if self._drive.output == "ackermann":
+            self._steering.drive.steering_angle = command
+        else:
+            curvature = math.tan(command) / wheelbase if wheelbase else command
+            _twist(self._steering).angular.z = speed * curvature
 
 
 def _twist(message: Any) -> Any:

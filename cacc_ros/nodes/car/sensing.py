@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, LaserScan, Range
 
-from cacc_ros.adapters.imu import forward_acceleration
+from cacc_ros.adapters.imu import Gyro, forward_acceleration
 from cacc_ros.adapters.lidar import Beam, gap_ahead, returns
 from cacc_ros.arrays import Array
 from cacc_ros.errors import InputError
@@ -16,6 +17,11 @@ from cacc_ros.nodes.base import RELIABLE, CarNode, checked_topic
 from cacc_ros.nodes.running.graph import namespace
 
 _TURNING_SPEED = 0.05  # m/s, below which the yaw rate says nothing of the path
+_POSES = {
+    "pose": PoseStamped,
+    "pose_with_covariance": PoseWithCovarianceStamped,
+    "odometry": Odometry,
+}
 
 
 def scan_returns(scan: LaserScan) -> tuple[Array, Array]:
@@ -30,13 +36,16 @@ def beam_distance(beam: Range) -> float:
 
 
 class SensingNode(CarNode):
-    """`radar`, `odom` and `imu` out, with the stamps of the measurements."""
+    """`radar`, `odom` and `imu` out, with the stamps of the measurements.
+
+    On a trail the vehicle node reads the scans itself, and a leader's `pose` goes out too.
+    """
 
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__("sensing", **node_arguments)
         self._sensing = sensing = self.scenario.sensing
         self._curvature = 0.0
-        self._beam = Beam(sensing)
+        self._beam, self._gyro = Beam(sensing), Gyro(sensing)
         self._ahead: Odometry | None = None
         self._own: Odometry | None = None
         self._imu, self._radar = Imu(), RadarTarget(range_rate=math.nan)
@@ -44,12 +53,16 @@ class SensingNode(CarNode):
 
         self._odometry_out = self.advertise(Odometry, "odom", RELIABLE)
         self._adapt(Odometry, "odom_topic", "odom", self._on_odometry)
-        if self.options.index != 0:
+        follows, on_trail = self.options.index != 0, self.scenario.on_trail
+        if follows and not on_trail:
             self._radar_out = self.advertise(RadarTarget, "radar", RELIABLE)
             self._listen_ahead()
-            if sensing.imu_axis != "none":
-                self._imu_out = self.advertise(Imu, "imu", RELIABLE)
-                self._adapt(Imu, "imu_topic", "imu", self._on_imu)
+        if on_trail or (follows and sensing.imu_axis != "none"):
+            self._imu_out = self.advertise(Imu, "imu", RELIABLE)
+            self._adapt(Imu, "imu_topic", "imu", self._on_imu)
+        if on_trail and not follows and self.scenario.track.is_set:
+            self._pose_out = self.advertise(PoseStamped, "pose", RELIABLE)
+            self._adapt(_POSES[sensing.pose_type], "pose_topic", "pose", self._on_pose)
         self.answer_roll_call()
 
     def _adapt(self, kind: Any, key: str, output: str, callback: Any) -> None:
@@ -70,7 +83,9 @@ class SensingNode(CarNode):
         elif source == "poses" and index:
             self.listen(Odometry, f"{namespace(index - 1)}/odom", self._on_pose_ahead)
         else:
-            raise InputError("sensing.source must be scan, range, or poses along with an index")
+            raise InputError(
+                "sensing.source must be scan, range, trail, or poses along with an index"
+            )
 
     def _on_odometry(self, odometry: Odometry) -> None:
         twist = odometry.twist.twist
@@ -88,11 +103,17 @@ class SensingNode(CarNode):
         if self._sensing.imu_remove_gravity and not known:
             self.complain("sensing.imu_remove_gravity is set, but the IMU gives no orientation")
         orientation = (turn.x, turn.y, turn.z, turn.w) if known else (0, 0, 0, 0)
+        reading, turning = (felt.x, felt.y, felt.z), imu.angular_velocity
         self._imu.header = imu.header
-        self._imu.linear_acceleration.x = forward_acceleration(
-            (felt.x, felt.y, felt.z), orientation, self._sensing
-        )
+        self._imu.linear_acceleration.x = forward_acceleration(reading, orientation, self._sensing)
+        if self.scenario.on_trail:
+            yaw_rate = self._gyro.yaw_rate((turning.x, turning.y, turning.z), reading)
+            self._imu.angular_velocity.z = yaw_rate
         self._imu_out.publish(self._imu)
+
+    def _on_pose(self, message: Any) -> None:
+        pose = getattr(message.pose, "pose", message.pose)
+        self._pose_out.publish(PoseStamped(header=message.header, pose=pose))
 
     def _on_scan(self, scan: LaserScan) -> None:
         gap = gap_ahead(*scan_returns(scan), self._curvature, self._sensing)

@@ -15,19 +15,23 @@ from cacc_ros.control.review import check_headway
 from cacc_ros.control.safety.comfort import stopping_deceleration
 from cacc_ros.control.safety.supervisor import cruise_speed
 from cacc_ros.control.signals import MAX_LATENESS, UNNAMED
+from cacc_ros.control.steering.pilot import Pilot
 from cacc_ros.errors import LawError
 from cacc_ros.files.experiments import Preparer, controller_warnings
 from cacc_ros.msg import Beacon, Step, Throttle
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, STEP, PlatoonNode
 from cacc_ros.nodes.beacons import write_beacon
 from cacc_ros.nodes.car.inputs import Inputs
+from cacc_ros.nodes.car.piloting import Piloting
 from cacc_ros.nodes.car.status import StatusTopics
 from cacc_ros.nodes.car.stop_orders import StopOrders
+from cacc_ros.nodes.car.trail_inputs import TrailInputs
 from cacc_ros.nodes.running.graph import VehicleOptions
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import updated
 from cacc_ros.sim.experiment import OwnLaws, new_follower
 from cacc_ros.sim.lanes import Lanes
+from cacc_ros.sim.track.checks import check_shape
 
 
 class VehicleNode(PlatoonNode[VehicleOptions]):
@@ -43,11 +47,17 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         index, simulated = self.options.index, self.options.roll_call
         self._index = UNNAMED if index is None else index
         self._lanes = Lanes(self.scenario) if simulated else None
-        self.scenario = self.scenario.car(self._index)
+        check_shape(self.scenario)
+        platoon, self.scenario = self.scenario, self.scenario.car(self._index)
+        self._by_hand = index == 0 and self.scenario.leader.manual and not simulated
+        self._lap = None
         self._profile: Profile | None = None
         self._laws: OwnLaws = {}
         if index == 0:
             self._profile, remarks = Preparer().profile(self.scenario.leader)
+            if platoon.track.is_set and not self._by_hand:
+                circuit, found = Preparer().track(platoon)
+                self._lap, remarks = circuit.lap, [*remarks, *found]
         else:
             self._laws = Preparer().read_laws(self.scenario)
             remarks = controller_warnings(self.scenario, self._laws, self.scenario.leader.speed)
@@ -58,11 +68,19 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
                 self.get_logger().info(text)
 
         self._driver: Driver | None = None
+        self._pilot: Pilot | None = None
         self._step = self._first_step = -1  # the last one handled, and the driver's first
         self._failure: LawError | None = None
         self._cue: Any = None
 
-        self._inputs = Inputs(self, index != 0, self._step_if_cued)
+        self._inputs: Inputs
+        self._piloting: Piloting | None = None
+        if self.scenario.on_trail:
+            self._inputs = TrailInputs(self, index != 0, bool(self._lap), self._step_if_cued)
+            ahead = platoon.car(self._index - 1).body if index != 0 else None
+            self._piloting = Piloting(self, self._inputs, ahead, self._lap)
+        else:
+            self._inputs = Inputs(self, index != 0, self._step_if_cued)
         last = index == self.scenario.followers
         self._throttle_out = self.advertise(Throttle, "throttle", RELIABLE)
         self._beacon_out = self.advertise(Beacon, "v2v/out", BEST_EFFORT, needed=not last)
@@ -93,7 +111,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         super().destroy_node()
 
     def _set_option(self, key: str, value: Any) -> None:
-        if key == "engaged" and value and not self._is_driving():
+        if key == "engaged" and value and not (self._is_driving() or self._by_hand):
             self._driver = None  # what it estimated while someone else drove is wrong
         self.options = updated(self.options, {key: value})
 
@@ -118,7 +136,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._status.tick()
         self._step, self._cue = self._cue.step, None
         self._drive(self._step, self._step - self.scenario.steps(self.scenario.sensors.delay))
-        self._status.report(self._step, self._driver, self._orders.reasons())
+        self._report(self._step, self._orders.reasons())
 
     def _on_timer(self) -> None:
         self._status.tick()
@@ -132,18 +150,23 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._step, problems = now, self._orders.reasons()
 
         if self._driver is None:
-            awaited = [it for it in self._inputs.aligner.silent(now) if it != "imu"]
+            awaited = self._inputs.awaited(now)
             problems += [f"waiting for {sensor}" for sensor in awaited]
             steps = steps[:0] if awaited else steps[-1:]
             self._inputs.aligner.restart(now)
-            self._inputs.beacons.clear()
+            self._inputs.forget_beacons()
         for step in steps:
             self._drive(step)
-        self._status.report(now, self._driver, problems)
+        self._report(now, problems)
+
+    def _report(self, step: int, problems: list[str]) -> None:
+        if self._driver and self._pilot and self._pilot.problem:
+            problems.append(self._pilot.problem)
+        self._status.report(step, self._driver, problems)
 
     def _check_odometry(self) -> None:
         """In a simulation, which must agree with `cacc simulate`, this is the supervisor's job."""
-        if self.options.roll_call or not self.options.engaged:
+        if self.options.roll_call or self._by_hand or not self.options.engaged:
             self._inputs.reversal.forget()
             self._orders.own.discard(REVERSED)
         elif self._inputs.reversal.found and REVERSED not in self._orders.own:
@@ -155,41 +178,51 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             self._inputs.clear()
             if self._profile:  # the world was reset, so the profile starts again
                 self._driver = None
-        self._inputs.beacons.clear()
+        self._inputs.forget_beacons()
         self._inputs.aligner.restart(now)
         if self._driver:
-            self._driver.restart()
+            (self._pilot or self._driver).restart()
 
     def _drive(self, step: int, until: int | None = None) -> None:
         publishes = self.options.lockstep or self.options.engaged or self._is_driving()
         driver = self._driver = self._driver or self._new_driver(step)
         supervisor = driver.supervisor
-        supervisor.engaged = self.options.engaged
+        supervisor.engaged = self.options.engaged and not self._by_hand
         supervisor.told_to_stop = bool(self._orders.reasons())
         supervisor.cruise_speed = cruise_speed(self.scenario)
         if isinstance(driver, Follower):
             driver.wanted_headway = self.scenario.controller.headway
             self._hand_over_beacons(driver, step)
         for measurement, age in self._inputs.aligner.take(step, until):
-            driver.observe(measurement, age)
-        command = driver.step()
+            (self._pilot or driver).observe(measurement, age)
+            if self._piloting:
+                self._piloting.show_gap(measurement, step - age)
+        command = (self._pilot or driver).step()
         if isinstance(driver, Follower) and driver.failure is not self._failure:
             self._on_failure(driver.failure)
-        if not publishes:
-            return
+        if self._by_hand:  # with no odometry, it knows nothing of what the person does
+            publishes = "odom" not in self._inputs.aligner.silent(step)
+        elif publishes:
+            if isinstance(driver, Follower):
+                self._throttle.headway = driver.spacing.headway
+            if self._piloting:
+                self._piloting.steer(step)
+            self._publish_throttle(step, command)
+        if publishes and self.scenario.due(self.scenario.link.rate, step):
+            self._publish_beacon(step, driver)
 
-        if isinstance(driver, Follower):
-            self._throttle.headway = driver.spacing.headway
-        self._publish_throttle(step, command)
-        if self.scenario.due(self.scenario.link.rate, step):
-            write_beacon(self._beacon, driver.beacon(step))
-            self._beacon.header = self._throttle.header
-            self._beacon_out.publish(self._beacon)
+    def _publish_beacon(self, step: int, driver: Driver) -> None:
+        write_beacon(self._beacon, driver.beacon(step))
+        self.step_clock.write(self._beacon.header.stamp, step)
+        if self._piloting:
+            self._piloting.tell(self._beacon)
+        self._beacon_out.publish(self._beacon)
 
     def _new_driver(self, step: int) -> Driver:
         scenario, profile = self.scenario, self._profile
         driver = Leader(scenario, profile) if profile else new_follower(scenario, self._laws)
         driver.index = self._index
+        self._pilot = self._piloting.adopt(driver) if self._piloting else None
         self._first_step = 0 if self.options.lockstep else step
         return driver
 
@@ -206,12 +239,15 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         elif predecessor is None:
             predecessor = max(self._index - 1, UNNAMED)
         follower.listen_to(predecessor)
+        if self._piloting:
+            self._piloting.hand_over_motions(step)
         while self._inputs.beacons:
             follower.receive(self._inputs.beacons.popleft())
 
     def _is_driving(self) -> bool:
         """Once disengaged, it goes on until the command has eased to 0."""
-        return bool(self._driver and (self.options.engaged or self._throttle.acceleration))
+        driving = self.options.engaged or self._throttle.acceleration
+        return bool(self._driver and driving and not self._by_hand)
 
     def _publish_throttle(self, step: int, command: float) -> None:
         vehicle, throttle = self.scenario.vehicle, self._throttle

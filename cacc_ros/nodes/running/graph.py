@@ -8,6 +8,7 @@ from cacc_ros.settings.declaration import setting, values
 from cacc_ros.settings.scenario import Scenario
 
 MARKERS = "/markers"
+MOTION_IN, MOTION_OUT = "v2v/motion/in", "v2v/motion/out"
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,12 @@ def namespace(index: int) -> str:
 
 
 def platoon_graph(scenario: Scenario, realtime: bool = False) -> list[NodeSpec]:
-    """A whole simulated platoon."""
+    """A whole simulated platoon. On a straight road, a radar stands for any way of sensing."""
+    if scenario.on_trail and not scenario.track.is_set:
+        steering = {f"cars.{it}.steering.enabled": None for it, _, _ in scenario.cars}
+        scenario = scenario.changed(
+            steering | {"sensing.source": "scan", "steering.enabled": False}
+        )
     common = _parameters(scenario) | {"lockstep": not realtime, "roll_call": True}
     return [
         NodeSpec("plant", "/", common),
@@ -121,9 +127,12 @@ def with_recorder(graph: list[NodeSpec], bag: Path) -> list[NodeSpec]:
 
 def car_nodes(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> list[NodeSpec]:
     """One car, and its adapters. Unless `relayed`, it listens to its predecessor directly."""
-    direct = [] if relayed or index == 0 else [("v2v/in", f"{namespace(index - 1)}/v2v/out")]
+    radio = [("v2v/in", "v2v/out")] + [(MOTION_IN, MOTION_OUT)] * scenario.on_trail
+    direct = [(own, f"{namespace(index - 1)}/{it}") for own, it in radio if index and not relayed]
     parameters = _parameters(scenario) | {"index": index}
     adapters = {"sensing": scenario.sensing.source, "drive": scenario.drive.output}
+    if index == 0 and scenario.leader.manual and not relayed:
+        del adapters["drive"]
     return [
         NodeSpec("vehicle", namespace(index), parameters | {"engaged": engaged}, direct),
         *(

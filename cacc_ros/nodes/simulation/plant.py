@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,11 +13,14 @@ from cacc_ros.nodes.base import RELIABLE, SENSED
 from cacc_ros.nodes.running.graph import WorldOptions, namespace, platoon_graph
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.nodes.simulation.sensor_topics import SensorTopics
+from cacc_ros.nodes.simulation.track_topics import TrackTopics
 from cacc_ros.nodes.simulation.world import WorldNode
 from cacc_ros.sim.cars.sensors import Sensors
 from cacc_ros.sim.clock import Tick
 from cacc_ros.sim.plant import Plant
 from cacc_ros.sim.recording import snapshot
+from cacc_ros.sim.track.plant import TrackPlant
+from cacc_ros.sim.trajectories import with_poses
 
 
 class PlantNode(WorldNode[WorldOptions]):
@@ -26,12 +30,19 @@ class PlantNode(WorldNode[WorldOptions]):
         super().__init__("plant", WorldOptions(), **node_arguments)
         experiment = prepare(self.scenario)
         self._last_step = experiment.steps
-        self._plant = Plant(self.scenario, float(experiment.profile.speed_at(0)))
+        self._track = TrackPlant(self.scenario, experiment.track, 0) if experiment.track else None
+        speed = float(experiment.profile.speed_at(0))
+        self._plant = self._track.straight if self._track else Plant(self.scenario, speed)
         self._origin = 0  # the clock's step at the plant's step 0
         self._started = False
 
         cars = range(self.scenario.followers + 1)
-        self._topics = [SensorTopics(self, car) for car in cars]
+        self._on_track = [
+            TrackTopics(self, car, self._step_if_answered) for car in cars if self._track
+        ]
+        self._topics: Sequence[SensorTopics] = self._on_track or [
+            SensorTopics(self, it) for it in cars
+        ]
         self._inboxes: list[deque[tuple[int, float, float]]] = [deque(maxlen=1000) for _ in cars]
         self._cars = [self.scenario.car(car) for car in cars]
         self._sensors = [Sensors(self._cars[car], 0, car) for car in cars]
@@ -52,6 +63,8 @@ class PlantNode(WorldNode[WorldOptions]):
         if self.options.lockstep and self._started:
             silent = (car for car, inbox in enumerate(self._inboxes) if not inbox)
             report.waiting_for += [f"{namespace(car)}/throttle" for car in silent]
+            straight_on = (car for car, it in enumerate(self._on_track) if not it.turns)
+            report.waiting_for += [f"{namespace(car)}/turn" for car in straight_on]
         return report
 
     def unsettled_frames(self) -> int:
@@ -86,8 +99,10 @@ class PlantNode(WorldNode[WorldOptions]):
         if not math.isfinite(command):
             command = -stopping_deceleration(self._cars[car])
         self._inboxes[car].append((step, command, throttle.headway))
+        self._step_if_answered()
 
-        if self.options.lockstep and all(self._inboxes):
+    def _step_if_answered(self) -> None:
+        if self.options.lockstep and all(self._inboxes) and all(it.turns for it in self._on_track):
             # One round beyond the end, by which the relay has counted the last beacons.
             self.finished = self._plant.step == self._last_step
             if not self.finished:
@@ -109,8 +124,13 @@ class PlantNode(WorldNode[WorldOptions]):
                 self.complain(f"{namespace(number)} sends no commands, so its car brakes")
                 car.command, self._deadlines[number] = -stopping_deceleration(scenario), math.inf
         frame = snapshot(self._plant)
+        if self._track:
+            frame = with_poses(frame, [self._track.poses])
+            for number, topics in enumerate(self._on_track):
+                if topics.turns:
+                    self._track.curvatures[number] = topics.turns.pop()
         self.add_frame(frame._replace(command=frame.command.copy()), self._origin + now)
-        self._plant.advance()
+        (self._track or self._plant).advance()
 
     def _backdate(self, number: int, steps: int) -> None:
         """The car's command was meant for so many steps ago."""
@@ -125,8 +145,15 @@ class PlantNode(WorldNode[WorldOptions]):
         step = self._origin + self._plant.step
         self.publish_clock(step)
         tick = Tick(self._plant.clock, self._plant.step)
+        if not self._track:
+            self._sense_ahead(tick, step)
+        elif self._track.sense(tick):
+            for sensors, topics in zip(self._track.sensors, self._on_track, strict=True):
+                topics.publish_all(sensors, step - sensors.delay)
+        if self.options.lockstep:
+            self._cue_out.publish(Step(step=step, inputs=[it.inputs for it in self._topics]))
+
+    def _sense_ahead(self, tick: Tick, step: int) -> None:
         for car, sensors, topics in zip(self._plant.cars, self._sensors, self._topics, strict=True):
             if sensors.sample(car, tick):
                 topics.publish(sensors.samples, step - sensors.delay)
-        if self.options.lockstep:
-            self._cue_out.publish(Step(step=step, inputs=[it.inputs for it in self._topics]))

@@ -9,15 +9,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from visualization_msgs.msg import MarkerArray
 
 from cacc_ros.files.results.recording import Recording
-from cacc_ros.msg import Beacon, RadarTarget, Status, Throttle
+from cacc_ros.msg import Beacon, MotionBeacon, RadarTarget, Status, Throttle, Turn
 from cacc_ros.nodes.base import RELIABLE, PlatoonNode
-from cacc_ros.nodes.running.graph import MARKERS, RecorderOptions, namespace
+from cacc_ros.nodes.running.graph import MARKERS, MOTION_IN, MOTION_OUT, RecorderOptions, namespace
 
 _OF_EVERY_CAR = {"odom": Odometry, "imu": Imu, "throttle": Throttle, "v2v/out": Beacon}
 _OF_A_FOLLOWER = {"radar": RadarTarget, "v2v/in": Beacon}
@@ -33,7 +34,11 @@ class RecorderNode(PlatoonNode[RecorderOptions]):
         plain = {"/clock": Clock, MARKERS: MarkerArray}  # not made for lockstep
         for car in range(self.scenario.followers + 1):
             plain[f"{namespace(car)}/status"] = Status
-            for name, kind in (_OF_EVERY_CAR | (_OF_A_FOLLOWER if car else {})).items():
+            topics = _OF_EVERY_CAR | (_OF_A_FOLLOWER if car else {})
+            if self.scenario.on_trail:
+                topics |= {"turn": Turn, MOTION_OUT: MotionBeacon}
+                topics |= {MOTION_IN: MotionBeacon} if car else {"pose": PoseStamped}
+            for name, kind in topics.items():
                 topic = f"{namespace(car)}/{name}"
                 self.listen(kind, topic, self._taker(topic, kind), needed=kind is not Imu, raw=True)
         for topic, kind in plain.items():

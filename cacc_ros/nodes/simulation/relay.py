@@ -9,18 +9,25 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from cacc_ros.errors import InputError
 from cacc_ros.files.experiments import prepare
-from cacc_ros.msg import Beacon, Step
+from cacc_ros.msg import Beacon, MotionBeacon, Step
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, SENSED, STEP, PlatoonNode
 from cacc_ros.nodes.beacons import read_beacon, write_beacon
-from cacc_ros.nodes.running.graph import SimulationOptions, namespace
+from cacc_ros.nodes.running.graph import MOTION_IN, MOTION_OUT, SimulationOptions, namespace
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import updated
 from cacc_ros.sim.lanes import Lanes
 from cacc_ros.sim.radio.link import Link, check_link, falsified
 
+_STAMP = slice(4, 12)  # in the bytes of either message
+_MOST_UNPAIRED = 1000
+_Fate = list[tuple[int, int]]  # the steps in which a beacon arrives, each with the car
+
 
 class RelayNode(PlatoonNode[SimulationOptions]):
-    """Drops and delays each car's beacons on their way to the next."""
+    """Drops and delays each car's beacons on their way to the next.
+
+    A `MotionBeacon` shares the fate of the plain beacon that it holds.
+    """
 
     def __init__(self, **node_arguments: Any) -> None:
         live = {"link.loss": self._set_loss}
@@ -28,15 +35,13 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         cars = range(1, self.scenario.followers + 1)
         trace = prepare(self.scenario).radio_trace
         self._links = {car: Link(self.scenario, trace, 0, car) for car in cars}
-        self._outputs = {
-            car: self.advertise(Beacon, f"{namespace(car)}/v2v/in", BEST_EFFORT) for car in cars
-        }
         self._lanes = Lanes(self.scenario)
-        for car in range(len(cars)):
-            self.listen(
-                Beacon, f"{namespace(car)}/v2v/out", partial(self._on_beacon, car), raw=True
-            )
-        self._in_flight: list[tuple[int, int, int, bytes]] = []  # a heap, by step of arrival
+        self._outputs: dict[tuple[int, Any], Any] = {}
+        self._pass_on(Beacon, "v2v/out", "v2v/in")
+        if self.scenario.on_trail:
+            self._pass_on(MotionBeacon, MOTION_OUT, MOTION_IN)
+        self._unpaired: dict[tuple[int, Any, bytes], _Fate] = {}
+        self._in_flight: list[tuple[int, int, int, Any, bytes]] = []  # a heap, by step of arrival
         self._order = itertools.count()
         self._forwarded = [0] * (len(cars) + 1)
         self._totals = (0, 0)
@@ -61,6 +66,12 @@ class RelayNode(PlatoonNode[SimulationOptions]):
             report.waiting_for.append(f"{self._owed} beacons")
         return report
 
+    def _pass_on(self, kind: Any, source: str, sink: str) -> None:
+        for car in self._links:
+            self._outputs[car, kind] = self.advertise(kind, f"{namespace(car)}/{sink}", BEST_EFFORT)
+            take = partial(self._on_beacon, car - 1, kind)
+            self.listen(kind, f"{namespace(car - 1)}/{source}", take, raw=True)
+
     def _set_loss(self, loss: float) -> None:
         if self.scenario.link.file:
             raise InputError("link.loss has no effect while link.file is replayed")
@@ -70,26 +81,45 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         for link in self._links.values():
             link.loss = loss
 
-    def _on_beacon(self, sender: int, beacon: bytes) -> None:
-        sent = self._step if self.options.lockstep else self.step_clock.now(self._phase)
-        if self._origin is None:
-            self._origin = sent
+    def _on_beacon(self, sender: int, kind: Any, data: bytes) -> None:
         if (gain := self.scenario.car(sender).faults.beacon_gain) != 1:
-            message = deserialize_message(beacon, Beacon)
-            write_beacon(message, falsified(read_beacon(message, 0.0), gain))
-            beacon = serialize_message(message)
-        time = (sent - self._origin) * self.scenario.dt
-        order = self._lanes.at(sent - self._origin)
-        for car in (it for it in self._links if order.sender[it] == sender):
-            for delay in filter(None, self._links[car].send(time, order.hears[car])):
-                heapq.heappush(self._in_flight, (sent + delay, next(self._order), car, beacon))
+            message = deserialize_message(data, kind)
+            beacon = message if kind is Beacon else message.beacon
+            write_beacon(beacon, falsified(read_beacon(beacon, 0.0), gain))
+            data = serialize_message(message)
+        for arrival, car in self._shared_fate(sender, kind, data[_STAMP]):
+            heapq.heappush(self._in_flight, (arrival, next(self._order), car, kind, data))
         self._owed -= 1
         self._pass_cue_on()
 
+    def _shared_fate(self, sender: int, kind: Any, stamp: bytes) -> _Fate:
+        """Whichever of the two comes first draws it."""
+        fate = self._unpaired.pop((sender, kind, stamp), None)
+        if fate is None:
+            fate = self._draw_fate(sender)
+            if self.scenario.on_trail:
+                self._unpaired[sender, MotionBeacon if kind is Beacon else Beacon, stamp] = fate
+            if len(self._unpaired) > _MOST_UNPAIRED:  # a sender may know only plain beacons
+                del self._unpaired[next(iter(self._unpaired))]
+        return fate
+
+    def _draw_fate(self, sender: int) -> _Fate:
+        sent = self._step if self.options.lockstep else self.step_clock.now(self._phase)
+        if self._origin is None:
+            self._origin = sent
+        time = (sent - self._origin) * self.scenario.dt
+        order = self._lanes.at(sent - self._origin)
+        return [
+            (sent + delay, car)
+            for car in self._links
+            if order.sender[car] == sender
+            for delay in filter(None, self._links[car].send(time, order.hears[car]))
+        ]
+
     def _deliver(self, step: int) -> None:
         while self._in_flight and self._in_flight[0][0] <= step:
-            _, _, car, beacon = heapq.heappop(self._in_flight)
-            self._outputs[car].publish(beacon)
+            _, _, car, kind, data = heapq.heappop(self._in_flight)
+            self._outputs[car, kind].publish(data)
             self._forwarded[car] += 1
         links = self._links.values()
         self._totals = sum(link.sent for link in links), sum(link.delivered for link in links)
@@ -104,6 +134,6 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         cue, self._cue, self._step = self._cue, None, self._cue.step
         self._deliver(self._step)
         sending = self.scenario.due(self.scenario.link.rate, self._step)
-        self._owed = len(self._links) if sending else 0
+        self._owed = len(self._outputs) if sending else 0
         cue.inputs = [a + b for a, b in zip(cue.inputs, self._forwarded, strict=True)]
         self._cue_out.publish(cue)

@@ -17,11 +17,11 @@ class SensorTopics:
 
     def __init__(self, node: PlatoonNode[Any], car: int) -> None:
         self.inputs = 0  # messages sent to the car's node
-        self._car, self._clock = car, node.step_clock
-        follows, prefix = car > 0, namespace(car)
+        self._clock = node.step_clock
+        prefix, self._reads_imu = namespace(car), car > 0 or node.scenario.on_trail
         self._odometry_out = node.advertise(Odometry, f"{prefix}/odom", RELIABLE)
-        self._imu_out = node.advertise(Imu, f"{prefix}/imu", RELIABLE, needed=follows)
-        if follows:
+        self._imu_out = node.advertise(Imu, f"{prefix}/imu", RELIABLE, needed=self._reads_imu)
+        if car and not node.scenario.on_trail:
             self._radar_out = node.advertise(RadarTarget, f"{prefix}/radar", RELIABLE)
 
         # Reused, since building these costs more than sending them.
@@ -38,10 +38,12 @@ class SensorTopics:
             self._odometry.twist.twist.linear.x = samples.speed
             self._odometry_out.publish(self._odometry)
             self.inputs += 1
-        if known(samples.acceleration):
+        if known(samples.yaw_rate):
+            self._imu.angular_velocity.z = samples.yaw_rate
+        if known(samples.acceleration) or known(samples.yaw_rate):
             self._imu.linear_acceleration.x = samples.acceleration
             self._imu_out.publish(self._imu)
-            self.inputs += self._car > 0
+            self.inputs += self._reads_imu
         if known(samples.gap):
             self._radar.range, self._radar.range_rate = samples.gap, samples.range_rate
             self._radar.valid = samples.gap < math.inf

@@ -10,10 +10,12 @@ from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
+from cacc_ros.files.experiments import Preparer
 from cacc_ros.nodes.base import ASSURED, ROLL_CALL, PlatoonNode
 from cacc_ros.nodes.running.graph import NodeSpec, WorldOptions
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.nodes.simulation.markers import Markers
+from cacc_ros.nodes.simulation.track_markers import TrackMarkers
 from cacc_ros.sim.trajectories import Trajectories, joined
 
 Options = TypeVar("Options", bound=WorldOptions)
@@ -28,7 +30,8 @@ class WorldNode(PlatoonNode[Options]):
         self._min_gap, self._max_error = math.inf, 0.0
         self._absent: set[str] = set()
         self._clock_out = self.create_publisher(Clock, "/clock", QoSProfile(depth=1))
-        self._markers = Markers(self)
+        circuit = Preparer().track(self.scenario)[0] if self.scenario.track.is_set else None
+        self._markers = TrackMarkers(self, circuit) if circuit else Markers(self)
 
     def add_frame(self, frame: Trajectories, step: int) -> None:
         """Take the truth of this step of the clock."""

@@ -22,7 +22,8 @@ class Sensors:
         self.samples: Final = Measurement()
         self._waiting: Final = vec[float]([math.nan] * (4 * self.delay))  # a ring, four to a step
         self._oldest: i64 = 0
-        self._has_radar, self._has_imu = car > 0, scenario.sensing.imu_axis != "none"
+        self._has_radar = car > 0 and not scenario.track.is_set
+        self._has_imu = scenario.sensing.imu_axis != "none"
         self._radar_range, self._has_range_rate = it.radar_range, it.range_rate
         self._min_speed, self._bias = it.min_speed, it.accel_bias
         self._range_noise, self._rate_noise = it.range_noise, it.range_rate_noise

@@ -1,0 +1,1 @@
+"""A simulation in a plane: walls, cars that steer, and their lidars."""
