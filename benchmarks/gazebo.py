@@ -15,7 +15,7 @@ from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.gazebo.adaptation import adapted
 from cacc_ros.gazebo.installation.choice import find_current, with_plugin
-from cacc_ros.gazebo.server import Server
+from cacc_ros.gazebo.server import Order, Server
 from cacc_ros.gazebo.world.files import world_sdf
 
 SHORT, LONG = 1, 21  # s
@@ -25,8 +25,8 @@ GAZEBO = with_plugin(find_current("this benchmark"), print)
 def bare(changes: list[str]) -> float:
     experiment = prepare(load_scenario("f1tenth", [*changes, f"duration={LONG}"]))
     scenario, times = adapted(experiment), []
-    torques, lidar = [0.004] * (scenario.followers + 1), scenario.sensing.source == "scan"
-    with closing(Server(GAZEBO, world_sdf(experiment, scenario, "current", False))) as server:
+    torques, lidar = [Order(0.004)] * (scenario.followers + 1), scenario.sensing.source == "scan"
+    with closing(Server(GAZEBO, world_sdf(experiment, scenario, "current", False), {})) as server:
         for step in range(experiment.steps):
             server.send(torques, lidar and scenario.due(scenario.sensors.radar_rate, step))
             server.receive()

@@ -16,7 +16,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "bridge",
                 default_value="auto",
-                description="By default ros_gz where that is installed, or else this package's own",
+                description="By default ros_gz where it is installed, but on a track the own one",
                 choices=["auto", "ros_gz", "own"],
             ),
             OpaqueFunction(function=gazebo_actions),

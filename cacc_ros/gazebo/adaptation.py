@@ -10,6 +10,7 @@ from cacc_ros.sim.experiment import Experiment
 
 TORQUE_TOPIC = "car/wheel_torque"
 _ROAD_CAR = 4.5, 0.32, 1500.0  # its length, wheel radius and mass
+_KEPT_ON_A_TRACK = "source", "offset", "yaw", "stamp_delay", "min_returns"  # of `sensing`
 
 
 def adapted(experiment: Experiment) -> Scenario:
@@ -27,16 +28,31 @@ def adapted(experiment: Experiment) -> Scenario:
         for what, asked in unsupported.items():
             if asked:
                 raise InputError(f"cars in Gazebo cannot {what}")
-        changes |= {f"cars.{index}.{key}": value for key, value in _wheels(car).items()}
+        own = _wheels(car)
+        if experiment.track and car.sensing.imu_axis == "none":
+            own["sensing.imu_axis"] = "none"
+        changes |= {f"cars.{index}.{key}": value for key, value in own.items()}
 
     source = "poses" if scenario.sensing.source == "poses" else "scan"
     sensing = values(Sensing(source=source, corridor=scenario.vehicle.length * 0.8))
-    shared = {f"sensing.{key}": value for key, value in sensing.items()}
+    kept = _KEPT_ON_A_TRACK if experiment.track else ()
+    shared = {f"sensing.{key}": value for key, value in sensing.items() if key not in kept}
+    if not experiment.track:
+        shared["steering.enabled"] = False
     shared |= {"drive.output": "torque", "drive.topic": TORQUE_TOPIC, "sensors.range_rate": False}
     if source == "poses":  # a gap takes two cars' odometry of the same instant
         shared |= {key: scenario.flat()[key] for key in ("sensors.odom_rate", "sensors.delay")}
     unset = {f"cars.{car}.{key}": None for car, key, _ in scenario.cars if key in shared}
-    return scenario.changed(changes | shared | unset)
+    return scenario.changed(unset | changes | shared)
+
+
+def refuse_a_track(scenario: Scenario, what: str) -> None:
+    """Raise `InputError` if it has one, for `what` can only go straight."""
+    if scenario.track.is_set:
+        raise InputError(
+            f"{what} has no cars that steer. A track needs Gazebo Harmonic or later with this "
+            "package's own plugin, as in: cacc run f1tenth_track --plant gazebo"
+        )
 
 
 def _wheels(car: Scenario) -> dict[str, Any]:

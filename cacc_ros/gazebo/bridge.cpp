@@ -21,7 +21,8 @@ void Transfer(Call call, int socket, void* bytes, size_t size) {
 
 }  // namespace
 
-Bridge::Bridge(size_t cars) : socket_(std::stoi(std::getenv("CACC_SOCKET"))), order_(2 + cars) {
+Bridge::Bridge(size_t cars)
+    : socket_(std::stoi(std::getenv("CACC_SOCKET"))), order_(2 + 3 * cars) {
   Receive();
 }
 
@@ -31,6 +32,11 @@ void Bridge::Add(const void* bytes, size_t size) {
 
 void Bridge::Add(const std::vector<double>& numbers) {
   Add(numbers.data(), numbers.size() * sizeof(double));
+}
+
+void Bridge::AddScan(const std::vector<double>& ranges) {
+  Add({static_cast<double>(ranges.size())});
+  Add(ranges);
 }
 
 void Bridge::Exchange() {

@@ -36,8 +36,9 @@ class Platoon : public WorldPlugin {
     for (auto& car : cars_) {
       const auto chassis = car->GetLink("chassis");
       const auto place = chassis->WorldPose().Pos();
-      bridge_->Add({place.X(), place.Y(), chassis->RelativeLinearVel().X()});
+      bridge_->Add({place.X(), place.Y(), chassis->RelativeLinearVel().X(), 0, 0});
     }
+    if (bridge_->WantsScans()) bridge_->AddScan({});  // the leader's
     for (size_t car = 1; bridge_->WantsScans() && car < cars_.size(); ++car) {
       const auto name = cars_[car]->GetLink("chassis")->GetSensorName(0);
       const auto lidar = std::static_pointer_cast<sensors::RaySensor>(
@@ -45,7 +46,7 @@ class Platoon : public WorldPlugin {
       std::vector<double> ranges;
       lidar->Update(true);
       lidar->Ranges(ranges);
-      bridge_->Add(ranges);
+      bridge_->AddScan(ranges);
     }
     bridge_->Exchange();
   }

@@ -48,12 +48,13 @@ class Renderer {
     const auto scene = util_.Scene();
     util_.Update();
     scene->PreRender();
-    for (size_t car = 1; bridge.WantsScans() && car < cars; ++car) {
-      const auto& lidar = lidars_.at(CarName(car) + "::chassis");
+    for (size_t car = 0; bridge.WantsScans() && car < cars; ++car) {
       std::vector<double> ranges;
-      lidar->Update(util_.SimTime());
-      lidar->Ranges(ranges);
-      bridge.Add(ranges);
+      if (const auto& lidar = lidars_[CarName(car) + "::chassis"]) {
+        lidar->Update(util_.SimTime());
+        lidar->Ranges(ranges);
+      }
+      bridge.AddScan(ranges);
     }
     if (bridge.WantsPicture()) {
       const auto camera = camera_->RenderingCamera();
@@ -84,6 +85,26 @@ class Renderer {
   std::unique_ptr<sensors::CameraSensor> camera_;
 };
 
+// One side of a car that turns: a front wheel's angle, or the speed of a differential drive's
+// wheel. Its servo goes evenly from one control step's aim to the next.
+class Side {
+ public:
+  Side(Ecm& ecm, sim::Joint joint, bool steers) : joint_(joint), steers_(steers) {
+    if (steers) joint_.EnablePositionCheck(ecm);
+  }
+
+  void Approach(Ecm& ecm, double aim, int steps_left, double dt) {
+    value_ += (aim - value_) / steps_left;
+    const auto angle = joint_.Position(ecm).value_or(std::vector<double>());
+    joint_.SetVelocity(ecm, {steers_ ? (value_ - (angle.empty() ? 0 : angle[0])) / dt : value_});
+  }
+
+ private:
+  sim::Joint joint_;
+  bool steers_;
+  double value_ = 0;
+};
+
 class Platoon : public sim::System,
                 public sim::ISystemConfigure,
                 public sim::ISystemPreUpdate,
@@ -100,7 +121,7 @@ class Platoon : public sim::System,
     node_.SubscribeRaw("/gui/camera/pose", [this](auto&&...) { watched_ = true; });
     track_out_ = node_.Advertise<msgs::CameraTrack>("/gui/track");
     track_.set_track_mode(msgs::CameraTrack::FOLLOW);
-    track_.mutable_follow_target()->set_name(CarName(0));
+    track_.mutable_follow_target()->set_name(sdf->Get<std::string>("followed"));
     track_.set_follow_pgain(1);
     track_.set_track_pgain(1);  // the window swaps the two
     msgs::Set(track_.mutable_follow_offset(), sdf->Get<math::Vector3d>("viewpoint"));
@@ -111,9 +132,14 @@ class Platoon : public sim::System,
       renderer_->Follow(info, ecm);
     if (info.paused) return Wait();
     if (step_ == 0) FindCars(ecm);
-    if (step_++ % steps_ == 0) Report(info, ecm);
-    for (size_t car = 0; car < cars_.size(); ++car)
+    const int steps_left = steps_ - step_++ % steps_;
+    if (steps_left == steps_) Report(info, ecm);
+    const double dt = std::chrono::duration<double>(info.dt).count();
+    for (size_t car = 0; car < cars_.size(); ++car) {
       for (auto& wheel : cars_[car].wheels) wheel.SetForce(ecm, {bridge_->Torque(car)});
+      for (size_t side = 0; side < cars_[car].sides.size(); ++side)
+        cars_[car].sides[side].Approach(ecm, bridge_->Aim(car, side), steps_left, dt);
+    }
   }
 
   void Reset(const sim::UpdateInfo&, Ecm&) override {
@@ -124,7 +150,9 @@ class Platoon : public sim::System,
  private:
   struct Car {
     sim::Link chassis;
-    std::vector<sim::Joint> wheels;
+    std::vector<sim::Joint> wheels;  // that take the torque
+    std::vector<Side> sides;         // left and right, or none
+    double heading = 0;              // which does not wrap
   };
 
   void Wait() {
@@ -141,17 +169,29 @@ class Platoon : public sim::System,
       const sim::Model model(sim::World(world_).ModelByName(ecm, CarName(car)));
       cars_[car].chassis = sim::Link(model.LinkByName(ecm, "chassis"));
       cars_[car].chassis.EnableVelocityChecks(ecm);
-      for (const auto joint : model.Joints(ecm)) cars_[car].wheels.emplace_back(joint);
+      for (const auto entity : model.Joints(ecm)) {
+        const sim::Joint joint(entity);
+        const auto name = joint.Name(ecm).value(), kind = name.substr(0, name.find('_'));
+        if (kind == "wheel") cars_[car].wheels.push_back(joint);
+        else cars_[car].sides.emplace_back(ecm, joint, kind == "steering");
+      }
     }
+    tripod_ = sim::Model(sim::World(world_).ModelByName(ecm, "tripod"));
     node_.Unsubscribe("/gui/camera/pose");
   }
 
-  void Report(const sim::UpdateInfo& info, const Ecm& ecm) {
-    for (const auto& car : cars_) {
+  void Report(const sim::UpdateInfo& info, Ecm& ecm) {
+    math::Pose3d middle;
+    for (auto& car : cars_) {
       const auto pose = car.chassis.WorldPose(ecm).value();
       const auto velocity = car.chassis.WorldLinearVelocity(ecm).value();
-      bridge_->Add({pose.X(), pose.Y(), pose.Rot().RotateVectorReverse(velocity).X()});
+      const double speed = pose.Rot().RotateVectorReverse(velocity).X();
+      const double yaw_rate = car.chassis.WorldAngularVelocity(ecm).value().Z();
+      car.heading += std::remainder(pose.Yaw() - car.heading, 2 * GZ_PI);
+      bridge_->Add({pose.X(), pose.Y(), speed, car.heading, yaw_rate});
+      middle.Pos() += pose.Pos() / cars_.size();
     }
+    if (tripod_.Valid(ecm)) tripod_.SetWorldPoseCmd(ecm, middle);
     if (bridge_->WantsScans() || bridge_->WantsPicture()) {
       if (!renderer_) renderer_.emplace(*events_);
       renderer_->Follow(info, ecm);
@@ -163,11 +203,12 @@ class Platoon : public sim::System,
   std::optional<Bridge> bridge_;
   std::optional<Renderer> renderer_;
   std::vector<Car> cars_;
+  sim::Model tripod_;  // carries the camera on a track
   sim::Entity world_ = sim::kNullEntity;
   sim::EventManager* events_ = nullptr;
   transport::Node node_;
   transport::Node::Publisher track_out_;
-  msgs::CameraTrack track_;  // has the window's camera follow the leader
+  msgs::CameraTrack track_;  // has the window's camera follow the leader, or the tripod
   std::atomic<bool> watched_ = false;
   long step_ = 0;
   int steps_ = 1;

@@ -26,9 +26,13 @@ class Motor:
 
     def torque(self, speed: float) -> float:
         """What each wheel gets throughout this step. If `delayed`, that is known before `ask`."""
+        return self.acceleration(speed) * INERTIA * self._per_acceleration
+
+    def acceleration(self, speed: float) -> float:
+        """What that torque is meant to give. Call only one of the two in a step."""
         aim = self._gain * self._waiting.popleft() - self._drag * speed**2
         mean = aim + (self._acceleration - aim) * self._kept_on_average
         self._acceleration = aim + (self._acceleration - aim) * self._kept
         if mean <= (stop := -speed / self._dt):
             mean, self._acceleration = stop, max(self._acceleration, 0.0)
-        return mean * INERTIA * self._per_acceleration
+        return mean

@@ -8,8 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -19,19 +20,29 @@ from cacc_ros.arrays import Array
 from cacc_ros.errors import RunError
 from cacc_ros.gazebo.failures import NO_WINDOW, NOT_LOADED, diagnosis
 from cacc_ros.gazebo.installation.base import Installation
-from cacc_ros.gazebo.world.car import RAYS
 
 # In s. Each is less than `cacc run` waits for a node, so that the message is about Gazebo.
 _START, _STEP = 60.0, 8.0
+_STATE = 5  # numbers for each car
+
+
+class Order(NamedTuple):
+    """For one car and step. The sides are front wheels' angles, or the only wheels' speeds."""
+
+    torque: float = 0.0  # on each wheel
+    left: float = 0.0  # rad or rad/s, by the end of the step
+    right: float = 0.0
 
 
 class CarState(NamedTuple):
-    """The truth about one car's middle, and what its lidar saw if it was fired."""
+    """The truth about a car's middle, or on a track its rear axle. And its scan, if it made one."""
 
     x: float
     y: float
     speed: float
-    ranges: Array
+    heading: float = 0.0
+    yaw_rate: float = 0.0
+    ranges: Array = np.empty(0)
 
 
 class Sight(NamedTuple):
@@ -44,13 +55,17 @@ class Sight(NamedTuple):
 class Server:
     """Stands still between `receive` and the next `send`. The first `send` starts it."""
 
-    def __init__(self, gazebo: Installation, world: str, window: bool = False) -> None:
+    def __init__(
+        self, gazebo: Installation, world: str, meshes: Mapping[str, bytes], window: bool = False
+    ) -> None:
         self._gazebo, self._started = gazebo, False
-        self._cars = self._scans = 0
+        self._cars, self._scans = 0, False
         self._began = time.monotonic()
         self._folder = tempfile.TemporaryDirectory(prefix="cacc_gazebo_")
         home = Path(self._folder.name)
         (home / "platoon.sdf").write_text(world, "utf-8")
+        for name, mesh in meshes.items():
+            (home / name).write_bytes(mesh)
         self._log = home / "log"
         self._socket, theirs = socket.socketpair()
         self._socket.settimeout(0.1)
@@ -71,11 +86,11 @@ class Server:
                 start_new_session=True,
             )
 
-    def send(self, torques: Sequence[float], scans: bool, picture: bool = False) -> None:
-        """Let it take a step with one wheel torque for each car, and say what to sense then."""
-        self._cars, self._scans = len(torques), (len(torques) - 1) * scans
+    def send(self, orders: Sequence[Order], scans: bool, picture: bool = False) -> None:
+        """Let it take a step with an order for each car, and say what to sense then."""
+        self._cars, self._scans = len(orders), scans
         with suppress(OSError):  # its end shows when reading
-            self._socket.sendall(np.array([scans, picture, *torques], float).tobytes())
+            self._socket.sendall(np.array([scans, picture, *chain(*orders)], float).tobytes())
 
     def receive(self) -> Sight | None:
         """Wait for that step. None while the window has paused it. `RunError` if it fails."""
@@ -85,11 +100,13 @@ class Server:
                 self._fail(hangs=True, note=NO_WINDOW)
             return None
         self._started = True
-        numbers = np.frombuffer(report, count=3 * self._cars + RAYS * self._scans)
-        states, scans = (numbers[: 3 * self._cars], numbers[3 * self._cars :])
-        ranges = [scans[:0], *scans.reshape(self._cars - 1, RAYS * bool(self._scans))]
-        cars = zip(states.reshape(-1, 3).tolist(), ranges, strict=True)
-        return Sight([CarState._make((*it, seen)) for it, seen in cars], report[numbers.nbytes :])
+        numbers, end = np.frombuffer(report, count=len(report) // 8), _STATE * self._cars
+        cars = []
+        for state in numbers[:end].reshape(-1, _STATE).tolist():
+            start = end + self._scans
+            end = start + int(numbers[end]) if self._scans else end
+            cars.append(CarState._make((*state, numbers[start:end])))
+        return Sight(cars, report[8 * end :])
 
     def close(self) -> None:
         """End all of its processes. It may be called again."""

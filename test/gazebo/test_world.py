@@ -7,6 +7,9 @@ import yaml
 from helpers import sets
 
 from cacc_ros.cli.main import main
+from cacc_ros.files.experiments import prepare
+from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.gazebo.adaptation import adapted
 
 
 @pytest.mark.parametrize("source", ["scan", "poses"])
@@ -46,6 +49,26 @@ def test_every_bridged_topic_has_its_other_end_in_the_world(tmp_path, source):
 def test_what_gazebos_cars_cannot_do_is_refused(tmp_path, capsys, scenario, changes, cause):
     assert main(["gazebo", "world", scenario, *sets(changes), f"--out={tmp_path}"]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["gazebo world --out=world", "run --plant=gazebo --classic", "run --plant=gazebo --ros-gz"],
+)
+def test_a_track_is_refused_where_no_car_steers(capsys, command):
+    *words, flag = command.split()
+    assert main([*words, "f1tenth_track", flag]) == 2
+    assert "has no cars that steer. A track needs Gazebo Harmonic" in capsys.readouterr().err
+
+
+def test_a_trail_with_no_track_is_a_straight_road(tmp_path):
+    changes = sets("sensing.source=trail steering.enabled=true cars.1.steering.enabled=true")
+    for name, flags in ("plain", []), ("trail", changes):
+        assert main(["gazebo", "world", "f1tenth", *flags, f"--out={tmp_path / name}"]) == 0
+    assert len({it.read_text() for it in tmp_path.glob("*/platoon.sdf")}) == 1
+    assert (
+        prepare(adapted(prepare(load_scenario("f1tenth_track", ["track.map=null"])))).track is None
+    )
 
 
 def test_road_cars_get_wheels_and_a_mass_that_fit_them(tmp_path):

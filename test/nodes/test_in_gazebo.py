@@ -1,10 +1,12 @@
 """Real physics: Gazebo, through lidar, both adapters and the relay."""
 
+import math
 import os
 import re
 import signal
 import subprocess
 import time
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +15,16 @@ import pytest
 from helpers import CACC, cacc, cacc_json, saved_trajectories, sets, trajectories
 
 from cacc_ros.cli.main import main
+from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.gazebo.adaptation import adapted
+from cacc_ros.gazebo.drivetrain import drivetrain
 from cacc_ros.gazebo.installation import classic, current
 from cacc_ros.gazebo.installation.choice import with_plugin
+from cacc_ros.gazebo.server import Order, Server
+from cacc_ros.gazebo.world.files import world_sdf
+from cacc_ros.gazebo.world.track import meshes
+from cacc_ros.sim.track.lidar import Scenery
 
 BRIEF = "followers=1 duration=7 leader.start=0 leader.speed=2 leader.dwell=0.5 leader.accel=2"
 
@@ -67,6 +76,52 @@ def test_other_cars_follow(gazebo, tmp_path, scenario, changes, error):
     assert result["max_spacing_error"] < error
     assert rows[:, 1, 3].max() > 0.5 * rows[:, 0, 3].max() > 0.05
     assert_leads_as_simulated(scenario, changes, rows, 0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "push", "bend", "slip"),
+    [
+        ("f1tenth_track", "errors.slip=0.5 cars.1.body.target_width=0.25", 2.0, 0.7, 0.027),
+        ("turtlebot_track", "sensing.yaw=1.57", 0.2, -3.0, 0),
+    ],
+)
+def test_a_car_for_a_track_sees_and_turns_as_set(gazebo, name, changes, push, bend, slip):
+    changes += " followers=1 sensors.beams=720 sensors.field_of_view=6.2832 errors.lidar_yaw=0.1"
+    changes += " errors.steering_gain=0 errors.steering_offset=0 steering.gain=2 steering.lag=0.2"
+    experiment = prepare(load_scenario(name, changes.split()))
+    scenario, states = adapted(experiment), []
+    world, leader = world_sdf(experiment, scenario, "current", False), drivetrain(scenario, 0)
+    torque = push * scenario.drive.mass * scenario.drive.wheel_radius / 4
+    with closing(Server(gazebo, world, meshes(experiment, scenario, False))) as server:
+        server.send([Order()] * 2, scans=True)
+        start = cars = server.receive().cars
+        for step in range(scenario.steps(3.5)):
+            time = step * scenario.dt
+            leader.ask(torque * (step < scenario.steps(1)), bend * (step >= scenario.steps(2)))
+            server.send([leader.order(cars[0].speed), Order()], scans=False)
+            cars = server.receive().cars
+            states.append((time + scenario.dt, *cars[0][:5]))
+
+    # The built-in lidar casts rays where Gazebo's renders. Without walls, it shows the target.
+    poses = [(it.x, it.y, it.heading) for it in start]
+    for walls, agreeing in (experiment.track.walls, 0.97), (None, 0.8):
+        (scenery := Scenery(scenario, walls)).place(poses)
+        for number, car in enumerate(start):
+            cast = scenery.ranges(number, poses[number])
+            seen = cast < scenario.sensors.radar_range
+            assert np.isclose(car.ranges, cast, rtol=0.02, atol=0.005)[seen].mean() > agreeing
+
+    time, x, y, speed, heading, yaw_rate = np.transpose(states)
+    assert speed[scenario.steps(2) - 1] == pytest.approx(push, rel=0.02)
+    turning = time > 2 + scenario.steering.delay + 1e-6
+    assert abs(yaw_rate[~turning]).max() < 1e-3
+    share = yaw_rate[turning] / speed[turning] / bend
+    lag = scenario.dt * (1 - share / share[-1]).sum() + scenario.dt / 2
+    assert share[-1] == pytest.approx(1, abs=0.04)
+    assert lag == pytest.approx(0.2 + slip * push, abs=0.03)
+    course = np.arctan2(y[-1] - y[-3], x[-1] - x[-3])
+    drift = math.remainder(heading[-2] - course, math.tau)
+    assert drift == pytest.approx(slip * speed[-2] * yaw_rate[-2], abs=0.006)
 
 
 def test_classic_follows_too(tmp_path):

@@ -19,7 +19,8 @@ from cacc_ros.gazebo.world.car import (
     viewpoint,
 )
 from cacc_ros.gazebo.world.scenery import add_scenery, add_window
-from cacc_ros.gazebo.world.sdf import add, add_collision, add_system
+from cacc_ros.gazebo.world.sdf import add, add_ground, add_system
+from cacc_ros.gazebo.world.track import TRIPOD, add_track, overview
 from cacc_ros.settings.hardware import Sensing
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment
@@ -35,31 +36,11 @@ def world_sdf(experiment: Experiment, scenario: Scenario, kind: Kind, watched: b
     """`scenario` is the experiment's, `adapted`. Only a `watched` world has scenery."""
     sdf = Element("sdf", version="1.7" if kind == "classic" else "1.9")
     world = add(sdf, "world", name="platoon")
-    _add_engine(world, scenario, kind, watched)
-    ground = add(add(world, "model", {"static": "true"}, name="ground"), "link", name="ground")
-    cars = Plant(scenario, 0.0).cars
-    ends = cars[-1].position, _distance(experiment.profile, experiment.steps * scenario.dt)
-    size = 2 * (ends[1] - ends[0]) + 1000 * scenario.vehicle.length
-    add_collision(ground, {"plane": {"normal": "0 0 1", "size": (size, size)}})
-
-    for index, start in enumerate(cars):
-        car = scenario.car(index)
-        model = add_car(world, car, index, start.position)
-        if index and scenario.sensing.source == "scan":
-            lidar = add_lidar(model, car, kind == "classic")
-            if kind in ("stock", "relayed"):
-                add(lidar, "update_rate", car.sensors.radar_rate)
-            if kind == "stock":
-                noise = {"type": "gaussian", "stddev": car.sensors.range_noise}
-                add(next(lidar.iter("lidar")), "noise", noise)
-        if kind in ("stock", "relayed"):
-            rate = car.sensors.odom_rate if kind == "stock" else car.controller.rate
-            add_stock_systems(model, car, rate)
-        elif watched and not index:
-            add_camera(model, car)
-    if watched:
-        add_scenery(world, ground, scenario.vehicle.length, ends)
-        add_window(world, scenario.car(0))
+    _add_engine(world, experiment, scenario, kind, watched)
+    if experiment.track:
+        add_track(world, experiment, scenario, watched)
+    else:
+        _add_road(world, experiment, scenario, kind, watched)
     ElementTree.indent(sdf)
     return ElementTree.tostring(sdf, "unicode", xml_declaration=True) + "\n"
 
@@ -96,7 +77,36 @@ def relayed(topic: str) -> str:
     return topic.replace("car/", "gz/")
 
 
-def _add_engine(world: Element, scenario: Scenario, kind: Kind, watched: bool) -> None:
+def _add_road(
+    world: Element, experiment: Experiment, scenario: Scenario, kind: Kind, watched: bool
+) -> None:
+    cars = Plant(scenario, 0.0).cars
+    ends = cars[-1].position, _distance(experiment.profile, experiment.steps * scenario.dt)
+    ground = add_ground(world, 2 * (ends[1] - ends[0]) + 1000 * scenario.vehicle.length)
+
+    for index, start in enumerate(cars):
+        car = scenario.car(index)
+        model = add_car(world, car, index, start.position)
+        if index and scenario.sensing.source == "scan":
+            lidar = add_lidar(model, car, kind == "classic")
+            if kind in ("stock", "relayed"):
+                add(lidar, "update_rate", car.sensors.radar_rate)
+            if kind == "stock":
+                noise = {"type": "gaussian", "stddev": car.sensors.range_noise}
+                add(next(lidar.iter("lidar")), "noise", noise)
+        if kind in ("stock", "relayed"):
+            rate = car.sensors.odom_rate if kind == "stock" else car.controller.rate
+            add_stock_systems(model, car, rate)
+        elif watched and not index:
+            add_camera(model, car, viewpoint(car))
+    if watched:
+        add_scenery(world, ground, scenario.vehicle.length, ends)
+        add_window(world, scenario.car(0), "vehicle_0", viewpoint(scenario.car(0)))
+
+
+def _add_engine(
+    world: Element, experiment: Experiment, scenario: Scenario, kind: Kind, watched: bool
+) -> None:
     steps = math.ceil(round(scenario.dt / _PHYSICS_STEP, 6))
     timing = {"max_step_size": scenario.dt / steps}
     plugin: dict[str, Any] = {"cars": scenario.followers + 1, "steps": steps}
@@ -110,7 +120,8 @@ def _add_engine(world: Element, scenario: Scenario, kind: Kind, watched: bool) -
     if watched:
         add_system(world, "scene-broadcaster")
     if kind == "current":
-        plugin["viewpoint"] = viewpoint(scenario.car(0))[:3]
+        view = overview(experiment) if experiment.track else viewpoint(scenario.car(0))
+        plugin |= {"followed": TRIPOD if experiment.track else "vehicle_0", "viewpoint": view[:3]}
         add(world, "plugin", plugin, name="cacc::Platoon", filename="libcacc_bridge.so")
         return
     add_system(world, "user-commands")

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 # Bits of a visual's flags. The lidar renders only the first kind, which saves it the scenery.
 SOLID, DECORATION = 1, 2
+Place = tuple[float, float, float]
 
 
 def add(parent: Element, tag: str, contents: Any = None, **attributes: str) -> Element:
@@ -20,23 +21,33 @@ def add(parent: Element, tag: str, contents: Any = None, **attributes: str) -> E
     return element
 
 
-def add_system(parent: Element, name: str, contents: dict[str, Any] | None = None) -> None:
+def add_system(parent: Element, name: str, contents: dict[str, Any] | None = None) -> Element:
     """One of current Gazebo's stock systems."""
     kind = "gz::sim::systems::" + name.title().replace("-", "")
-    add(parent, "plugin", contents, filename=f"gz-sim-{name}-system", name=kind)
+    return add(parent, "plugin", contents, filename=f"gz-sim-{name}-system", name=kind)
 
 
-def add_collision(link: Element, geometry: dict[str, Any]) -> None:
-    """It grips like a tyre on a dry road."""
-    friction = {"friction": {"ode": {"mu": 1.0, "mu2": 1.0}}}
-    add(link, "collision", {"geometry": geometry, "surface": friction}, name="collision")
+def add_ground(world: Element, size: float) -> Element:
+    """Returns its link."""
+    ground = add(add(world, "model", {"static": "true"}, name="ground"), "link", name="ground")
+    add_collision(ground, {"plane": {"normal": "0 0 1", "size": (size, size)}})
+    return ground
+
+
+def add_collision(
+    link: Element, geometry: dict[str, Any], place: Place = (0, 0, 0), friction: float = 1.0
+) -> None:
+    """By default it grips like a tyre on a dry road."""
+    surface = {"friction": {"ode": {"mu": friction, "mu2": friction}}}
+    contents = {"pose": (*place, 0, 0, 0), "geometry": geometry, "surface": surface}
+    add(link, "collision", contents, name=f"collision_{len(link)}")
 
 
 def add_visual(
     link: Element,
     geometry: dict[str, Any],
     colour: str,
-    place: tuple[float, float, float] = (0, 0, 0),
+    place: Place = (0, 0, 0),
     flags: int = DECORATION,
 ) -> None:
     """`colour` is its red, green and blue."""

@@ -23,7 +23,7 @@ from launch_ros.actions import Node
 from cacc_ros.errors import InputError
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.gazebo.adaptation import adapted
+from cacc_ros.gazebo.adaptation import adapted, refuse_a_track
 from cacc_ros.gazebo.world.files import bridge_config, world_sdf
 from cacc_ros.nodes.launching import asked_platoon, end_with, is_set, on_shutdown, onto
 from cacc_ros.nodes.running.environment import PrivateNetwork
@@ -31,7 +31,7 @@ from cacc_ros.sim.experiment import Experiment
 
 
 def gazebo_actions(context: LaunchContext) -> list[Any]:
-    """Through ros_gz_bridge if that is installed, or else through this package's own bridge."""
+    """Through ros_gz_bridge if that is installed and the road is straight, or else our own."""
     arguments, (source, changes) = context.launch_configurations, asked_platoon(context)
     experiment, headless = prepare(load_scenario(source, changes)), is_set(context, "headless")
     run = [f"{get_package_prefix('cacc_ros')}/bin/cacc", "run", source, "--plant=gazebo"]
@@ -40,9 +40,11 @@ def gazebo_actions(context: LaunchContext) -> list[Any]:
         run += [f"--out={Path(arguments['out']).expanduser()}"]
 
     lacking = sorted({"ros_gz_sim", "ros_gz_bridge"} - get_packages_with_prefixes().keys())
-    if lacking and arguments["bridge"] == "ros_gz":
-        raise InputError(f"bridge:=ros_gz needs the package {lacking[0]}")
-    if lacking or arguments["bridge"] == "own":
+    if arguments["bridge"] == "ros_gz":
+        refuse_a_track(experiment.scenario, "the world of bridge:=ros_gz")
+        if lacking:
+            raise InputError(f"bridge:=ros_gz needs the package {lacking[0]}")
+    if lacking or experiment.track or arguments["bridge"] == "own":
         actions, run = [], run + ["--gui"] * (not headless)
     else:
         actions, run = _ros_gz(experiment, headless), [*run, "--ros-gz"]

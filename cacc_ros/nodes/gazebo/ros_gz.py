@@ -11,7 +11,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64
 
 from cacc_ros.gazebo.adaptation import TORQUE_TOPIC
-from cacc_ros.gazebo.server import CarState, Sight
+from cacc_ros.gazebo.server import CarState, Order, Sight
 from cacc_ros.gazebo.world.files import relayed
 from cacc_ros.nodes.base import RELIABLE, PlatoonNode
 from cacc_ros.nodes.running.graph import namespace
@@ -47,10 +47,10 @@ class RosGz:
         unheard = [it.topic_name for it in self._torques_out if not it.get_subscription_count()]
         return [f"ros_gz_bridge on {topic}" for topic in (*sorted(self._silent), *unheard)]
 
-    def send(self, torques: Sequence[float], scans: bool, picture: bool = False) -> None:
+    def send(self, orders: Sequence[Order], scans: bool, picture: bool = False) -> None:
         """As a `Server` does, but the lidars keep their own time."""
-        for out, torque in zip(self._torques_out, torques, strict=True):
-            out.publish(Float64(data=torque))
+        for out, order in zip(self._torques_out, orders, strict=True):
+            out.publish(Float64(data=order.torque))
         self.late_commands += sum(len(it) > _SLACK for it in self._states)
 
     def receive(self) -> Sight | None:
@@ -60,7 +60,7 @@ class RosGz:
 
     def close(self) -> None:
         """Gazebo would hold the last torques for ever."""
-        self.send([0.0] * len(self._torques_out), scans=False)
+        self.send([Order()] * len(self._torques_out), scans=False)
 
     def _on_scan(self, car: int, topic: str, scan: LaserScan) -> None:
         self._silent.discard(topic)
@@ -70,5 +70,5 @@ class RosGz:
         self._silent.discard(topic)
         if self._started:
             place, speed = odometry.pose.pose.position, odometry.twist.twist.linear.x
-            self._states[car].append(CarState(place.x, place.y, speed, self._ranges[car]))
+            self._states[car].append(CarState(place.x, place.y, speed, ranges=self._ranges[car]))
             self._on_news()
