@@ -17,6 +17,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from cacc_ros.arrays import Array
+from cacc_ros.control.signals import Pose
 from cacc_ros.errors import RunError
 from cacc_ros.gazebo.failures import NO_WINDOW, NOT_LOADED, diagnosis
 from cacc_ros.gazebo.installation.base import Installation
@@ -43,6 +44,11 @@ class CarState(NamedTuple):
     heading: float = 0.0
     yaw_rate: float = 0.0
     ranges: Array = np.empty(0)
+
+    @property
+    def pose(self) -> Pose:
+        """Its heading does not wrap."""
+        return self.x, self.y, self.heading
 
 
 class Sight(NamedTuple):

@@ -39,7 +39,8 @@ def gazebo():
 def in_gazebo(scenario, changes, folder, *flags):
     result = cacc_json("run", scenario, "--plant=gazebo", *sets(changes), "--out", folder, *flags)
     assert (result["complete"], result["collisions"]) == (True, 0)
-    return result, saved_trajectories(folder).reshape(-1, len(result["peak_commands"]), 8)
+    rows = saved_trajectories(folder)
+    return result, rows.reshape(-1, len(result["peak_commands"]), rows.shape[1])
 
 
 def assert_leads_as_simulated(scenario, changes, rows, tolerance):
@@ -78,6 +79,18 @@ def test_other_cars_follow(gazebo, tmp_path, scenario, changes, error):
     assert_leads_as_simulated(scenario, changes, rows, 0.03)
 
 
+def test_followers_take_a_left_and_a_right_bend_on_the_leaders_path(gazebo, tmp_path):
+    result, rows = in_gazebo("f1tenth_track", "followers=2 duration=10 leader.start=0.5", tmp_path)
+    places, last_heading = rows[..., 8] + 1j * rows[..., 9], rows[:, -1, 10]
+    assert last_heading.max() - last_heading[0] > 2.5
+    assert last_heading.max() - last_heading[-1] > 1
+    assert result["wall_contacts"] == 0
+    assert max(result["max_lateral_errors"]) < 0.1
+    assert result["max_spacing_error"] < 0.2
+    on_its_path = places[:, 1:][rows[:, 1:, 2] > 0]
+    assert abs(on_its_path[:, None] - places[:, 0]).min(axis=1).max() < 0.1
+
+
 @pytest.mark.parametrize(
     ("name", "changes", "push", "bend", "slip"),
     [
@@ -90,20 +103,27 @@ def test_a_car_for_a_track_sees_and_turns_as_set(gazebo, name, changes, push, be
     changes += " errors.steering_gain=0 errors.steering_offset=0 steering.gain=2 steering.lag=0.2"
     experiment = prepare(load_scenario(name, changes.split()))
     scenario, states = adapted(experiment), []
-    world, leader = world_sdf(experiment, scenario, "current", False), drivetrain(scenario, 0)
+    world, leader = world_sdf(experiment, scenario, "current"), drivetrain(scenario, 0)
     torque = push * scenario.drive.mass * scenario.drive.wheel_radius / 4
-    with closing(Server(gazebo, world, meshes(experiment, scenario, False))) as server:
+    with closing(Server(gazebo, world, meshes(experiment, scenario, True))) as server:
         server.send([Order()] * 2, scans=True)
         start = cars = server.receive().cars
+        picture = b""
         for step in range(scenario.steps(3.5)):
-            time = step * scenario.dt
             leader.ask(torque * (step < scenario.steps(1)), bend * (step >= scenario.steps(2)))
-            server.send([leader.order(cars[0].speed), Order()], scans=False)
-            cars = server.receive().cars
-            states.append((time + scenario.dt, *cars[0][:5]))
+            server.send([leader.order(cars[0].speed), Order()], False, step == scenario.steps(1.5))
+            cars, taken = server.receive()
+            picture = taken or picture
+            states.append(((step + 1) * scenario.dt, *cars[0][:5]))
+
+    # The camera has kept a red leader and a blue follower to either side of its middle.
+    pixels = np.frombuffer(picture, np.uint8).reshape(480, 854, 3).astype(int)
+    red, blue = (np.argwhere(pixels[..., it] - pixels[..., 1] > 60) for it in (0, 2))
+    assert min(len(red), len(blue)) > 200
+    assert (red.mean(axis=0) + blue.mean(axis=0)) / 2 == pytest.approx([240, 427], abs=35)
 
     # The built-in lidar casts rays where Gazebo's renders. Without walls, it shows the target.
-    poses = [(it.x, it.y, it.heading) for it in start]
+    poses = [it.pose for it in start]
     for walls, agreeing in (experiment.track.walls, 0.97), (None, 0.8):
         (scenery := Scenery(scenario, walls)).place(poses)
         for number, car in enumerate(start):

@@ -22,7 +22,7 @@ from cacc_ros.msg import Step, Throttle, Turn
 from cacc_ros.nodes.base import RELIABLE, SENSED
 from cacc_ros.nodes.clock import steady_clock
 from cacc_ros.nodes.gazebo.ros_gz import RosGz
-from cacc_ros.nodes.gazebo.topics import CarTopics, RoadTopics, TrackTopics
+from cacc_ros.nodes.gazebo.topics import CarTopics, CircuitTopics, RoadTopics
 from cacc_ros.nodes.running.graph import GazeboOptions, gazebo_graph, namespace
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.nodes.simulation.world import WorldNode
@@ -42,7 +42,7 @@ class GazeboNode(WorldNode[GazeboOptions]):
         cars = [self.scenario.car(it) for it in numbers]
         self._step, self._last_step = 0, experiment.steps
         self._survey = Survey(self.scenario, experiment.track) if experiment.track else None
-        kind = TrackTopics if experiment.track else RoadTopics
+        kind = CircuitTopics if experiment.track else RoadTopics
         self._topics: list[CarTopics] = [kind(self, it) for it in numbers]
         self._drivetrains = [drivetrain(self.scenario, it) for it in numbers]
         # Where no command acts at once, Gazebo takes its next step while the nodes take theirs.
@@ -183,7 +183,7 @@ class GazeboNode(WorldNode[GazeboOptions]):
     def _frame(self, sight: Sight) -> Trajectories:
         if self._survey is None:
             return self._along(np.array([car.x for car in sight.cars]) + self._lengths / 2)
-        self._survey.take(poses := [(car.x, car.y, car.heading) for car in sight.cars])
+        self._survey.take(poses := [car.pose for car in sight.cars])
         return with_poses(self._along(np.array(self._survey.positions)), [poses])
 
     def _along(self, position: Array) -> Trajectories:

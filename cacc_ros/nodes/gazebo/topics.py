@@ -1,7 +1,6 @@
 """One Gazebo car's sensors, as a real car's drivers would publish them: late and noisy."""
 
 import array
-import math
 from abc import ABC, abstractmethod
 from collections import deque
 from typing import Any
@@ -14,6 +13,7 @@ from cacc_ros.adapters.imu import GRAVITY
 from cacc_ros.gazebo.server import CarState
 from cacc_ros.gazebo.world.car import HALF_VIEW, NEAREST, RAYS
 from cacc_ros.nodes.base import RELIABLE, PlatoonNode
+from cacc_ros.nodes.poses import write_pose
 from cacc_ros.nodes.running.graph import namespace
 from cacc_ros.settings.hardware import Sensing
 from cacc_ros.sim.streams import Purpose, normal
@@ -103,7 +103,7 @@ class RoadTopics(CarTopics):
         self._scan.ranges = array.array("f", [it + noise * draw() for it in car.ranges.tolist()])
 
 
-class TrackTopics(CarTopics):
+class CircuitTopics(CarTopics):
     """On a track, with the car's own errors. Only the leader is told where it is."""
 
     def __init__(self, node: PlatoonNode[Any], car: int) -> None:
@@ -120,9 +120,7 @@ class TrackTopics(CarTopics):
     def _write_odometry(self, car: CarState, speed: float) -> None:
         self._odometry.twist.twist.linear.x = speed * (1 + self._errors.odometry)
         if not self._follows:
-            place, turn = self._pose.pose.position, self._pose.pose.orientation
-            place.x, place.y = car.x, car.y
-            turn.z, turn.w = math.sin(car.heading / 2), math.cos(car.heading / 2)
+            write_pose(self._pose.pose, car.pose)
             self._pose_out.publish(self._pose)
             self.inputs += 1
 
@@ -131,9 +129,7 @@ class TrackTopics(CarTopics):
         self._imu.angular_velocity.z = self._gyro.read(car.yaw_rate)
 
     def _write_scan(self, car: CarState, step: int) -> None:
-        taken, stamp = self._odometry.header.stamp, self._scan.header.stamp
-        late = taken.nanosec + round(self._errors.scan_stamp * 1e9)
-        stamp.sec, stamp.nanosec = divmod(taken.sec * 10**9 + late, 10**9)
+        self._clock.write(self._scan.header.stamp, step, self._errors.scan_stamp)
         ranges = self._scanner.read(car.ranges, step * self._scenario.dt)
         assert ranges is not None  # faults of sensors are refused
         self._scan.ranges = array.array("f", ranges.tobytes())
