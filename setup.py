@@ -29,7 +29,7 @@ CORE = """
     sim/clock sim/lanes sim/plant sim/platoon sim/recording sim/cars/* sim/radio/*
 """
 # Among those, what only a node calls, or is pickled, or looks into a user's law.
-PLAIN = {"__init__", "alignment", "lap", "own", "trace"}
+PLAIN = {"__init__", "alignment", "calibration", "lap", "own", "trace"}
 # The core is many small methods, and gains most from inlining them and unrolling their loops.
 TUNING = [
     *("-include", str(ROOT / "cmake/cold_paths.h"), "-Wno-error"),

@@ -40,6 +40,9 @@ class Steering:
     enabled: bool = setting(
         False, "Whether the car steers itself, which needs `sensing.source` trail"
     )
+    self_calibration: bool = setting(
+        True, "Whether it [learns its sensors' small errors](tracks.md#how-it-works) from the walls"
+    )
     wheelbase: float = setting(0.33, "0 is a differential drive", "m", within=(0, 20))
     max_angle: float = setting(0.419, "Of the front wheels", "rad", within=(0.01, 1.4))
     max_rate: float = setting(3.2, "At which they turn", "rad/s", within=(0.01, 100))

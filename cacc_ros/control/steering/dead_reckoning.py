@@ -5,25 +5,39 @@ from typing import Final
 
 from cacc_ros.control.estimation.pace import Pace
 from cacc_ros.control.history import History
-from cacc_ros.control.signals import Pose, finite
-from cacc_ros.control.steering.geometry import moved
+from cacc_ros.control.signals import Pose, Scan, finite
+from cacc_ros.control.steering.calibration import Calibration, Viewpoint
+from cacc_ros.control.steering.geometry import moved, placed
 from cacc_ros.control.steering.motion import MEMORY, PERIOD, Motion
 from cacc_ros.native import i64, vec
 from cacc_ros.settings.scenario import Scenario
 
 _MOST_BIAS: Final = 0.05  # rad/s. A car at rest that turns faster is being turned
 _BIAS_MEMORY: Final = 10.0  # s at rest
+# Between two scans that are compared: at least so many car lengths and m, and at most so many s.
+_LENGTHS: Final = 1.5
+_SHORTEST: Final = 0.4
+_LONGEST: Final = 5.0
 
 
 class DeadReckoning:
-    """`pose` is in a frame of the car's own, which drifts. The gyro's bias is learnt at rest."""
+    """`pose` is in a frame of the car's own, which drifts. It may be set to another.
+
+    The gyro's bias is learnt at rest, and the other errors from the scans while it drives.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.pose: Pose = 0.0, 0.0, 0.0
         self.speed = self.yaw_rate = self.distance = 0.0
-        self._dt, self._slip = scenario.dt, scenario.steering.slip
+        self.calibration = Calibration(scenario)
+        self._unshifted = self.pose
+        self._dt, self._given_slip = scenario.dt, scenario.steering.slip
+        self._lidar_ahead = scenario.nose - scenario.sensing.offset
+        self._baseline = max(_LENGTHS * scenario.vehicle.length, _SHORTEST)
+        self._learns = scenario.steering.self_calibration
+        self._earlier: tuple[Scan, Viewpoint, float] | None = None  # with the distance then
         self._resting = 3 * scenario.sensors.speed_noise + 1e-3  # m/s
-        self._bias = self._rested = self._turned = 0.0
+        self._bias = self._rested = 0.0
         self._pace: Final = Pace(scenario)
         self._stride: i64 = max(scenario.steps(PERIOD), 1)
         self._instants: i64 = 0
@@ -34,31 +48,43 @@ class DeadReckoning:
 
     def advance(self, speed: float, yaw_rate: float, offset: float) -> None:
         """Call once an instant, with NaN for no sample. The car is `offset` left of its aim."""
+        corrections = self.calibration.corrections
+        speed *= 1 + corrections.odometry
         self._pace.observe(speed)
         speed = speed if finite(speed) else self.speed
-        yaw_rate = self._unbiased(yaw_rate, speed) if finite(yaw_rate) else self.yaw_rate
+        yaw_rate = self._unbiased(yaw_rate, speed) * (1 + corrections.gyro)
+        yaw_rate = yaw_rate if finite(yaw_rate) else self.yaw_rate
         mean_speed, mean_rate = (self.speed + speed) / 2, (self.yaw_rate + yaw_rate) / 2
-        slip = self.slip_angle(mean_speed, mean_rate)
-        self.pose = moved(self.pose, mean_speed * self._dt, mean_rate * self._dt, slip)
+        step = self._way(mean_speed, mean_rate, self._dt)
+        self.pose, self._unshifted = placed(self.pose, step), placed(self._unshifted, step)
         self.speed, self.yaw_rate = speed, yaw_rate
         self.distance += mean_speed * self._dt
         self._distances.push(self.distance)
-        self._courses.push(self.course()[2] - self._turned)
+        self._courses.push(self._unshifted[2] + self.slip_angle(speed, yaw_rate))
         self._offsets.push(offset)
         self._instants += 1
 
-    def learn_from(self, earlier: "DeadReckoning") -> None:
-        """Take the bias that was found for the same gyro."""
-        self._bias, self._rested = earlier._bias, earlier._rested
+    def see(self, scan: Scan, after: float) -> Pose:
+        """Learn from a scan that is stamped so long `after` the last instant. Returns its pose."""
+        if self._learns and self._earlier is not None:
+            earlier, then, distance = self._earlier
+            if float(self._instants) * self._dt - then.time > _LONGEST:
+                self._earlier = None
+            elif abs(self.distance - distance) > self._baseline:
+                self.calibration.compare(earlier, then, scan, self._viewpoint(self._unshifted, after))
+                self._earlier = None
+        if self._earlier is None:
+            self._earlier = scan, self._viewpoint(self._unshifted, after), self.distance
+        return self._viewpoint(self.pose, after).lidar
 
-    def shift(self, pose: Pose) -> None:
-        """Take another frame, in which the car is there. What it tells of its motion stays."""
-        self._turned += pose[2] - self.pose[2]
-        self.pose = pose
+    def learn_from(self, earlier: "DeadReckoning") -> None:
+        """Take what was found for the same sensors."""
+        self._bias, self._rested = earlier._bias, earlier._rested
+        self.calibration = earlier.calibration
 
     def slip_angle(self, speed: float, yaw_rate: float) -> float:
         """By how much a rear axle moves to the left of where it points."""
-        return -self._slip * speed * yaw_rate
+        return -(self._given_slip + self.calibration.corrections.slip) * speed * yaw_rate
 
     def course(self) -> Pose:
         """The pose, turned to where the rear axle moves."""
@@ -66,8 +92,7 @@ class DeadReckoning:
 
     def after(self, seconds: float) -> Pose:
         """The pose a moment later, or earlier."""
-        slip = self.slip_angle(self.speed, self.yaw_rate)
-        return moved(self.pose, self.speed * seconds, self.yaw_rate * seconds, slip)
+        return placed(self.pose, self._way(self.speed, self.yaw_rate, seconds))
 
     def motion(self, age: float) -> Motion:
         """For the car behind. The last instant was `age` seconds ago."""
@@ -84,8 +109,18 @@ class DeadReckoning:
             vec[float]([self._offsets.ago(it) for it in agos]),
         )
 
+    def _way(self, speed: float, yaw_rate: float, seconds: float) -> Pose:
+        slip = self.slip_angle(speed, yaw_rate)
+        return moved((0.0, 0.0, 0.0), speed * seconds, yaw_rate * seconds, slip)
+
+    def _viewpoint(self, pose: Pose, after: float) -> Viewpoint:
+        corrections = self.calibration.corrections
+        axle = placed(pose, self._way(self.speed, self.yaw_rate, after + corrections.scan_time))
+        lidar = placed(axle, (self._lidar_ahead, 0.0, corrections.lidar_yaw))
+        return Viewpoint(float(self._instants) * self._dt, axle, lidar, self.speed, self.yaw_rate)
+
     def _unbiased(self, yaw_rate: float, speed: float) -> float:
-        if abs(self._pace.speed) + abs(speed) > self._resting or abs(yaw_rate) > _MOST_BIAS:
+        if abs(self._pace.speed) + abs(speed) > self._resting or not abs(yaw_rate) < _MOST_BIAS:
             return yaw_rate - self._bias
         self._rested = min(self._rested + self._dt, _BIAS_MEMORY)
         self._bias += (yaw_rate - self._bias) * self._dt / self._rested

@@ -14,7 +14,10 @@ from cacc_ros.settings.scenario import Scenario
 _QUICKNESS: Final = 0.6  # the loop's frequency in rad/s, times the steering's delay and lag
 _DAMPING: Final = 0.9
 _SHORTEST: Final = 0.7  # car lengths, in which it never tries to take out an error
-_LEARNING: Final = 1.5  # car lengths, over which the steering's own error is learnt
+# Car lengths, over which the steering's own errors are learnt. For the gain, that is in a bend.
+_LEARNING: Final = 3.0
+_BEND: Final = 0.25  # of the tightest curvature
+_MOST_GAIN: Final = 0.25
 _MOST_SLIP_TIME: Final = 0.5  # s
 _DISOBEYED: Final = 0.4  # of the tightest curvature
 
@@ -39,7 +42,7 @@ class Helm:
             self._most_change = steering.max_rate * scenario.dt / steering.wheelbase
         past = self._response + _MOST_SLIP_TIME + scenario.sensors.delay + MAX_LATENESS
         self._asked: Final = History(scenario.steps(past) + 3)
-        self._bias = self._disobedience = 0.0
+        self._angle = self._bias = self._gain = self._disobedience = 0.0
 
     def reach(self) -> float:
         """The distance in which an error falls to about a third, in m."""
@@ -53,13 +56,16 @@ class Helm:
     def watch(self, age: i64) -> None:
         """Call once an instant, which was `age` steps ago."""
         own = self._own
-        self.turning += (self._ago(age + self._delay) - self.turning) * self._lag_share
+        self._angle += (self._ago(age + self._delay) - self._angle) * self._lag_share
+        self.turning += (self._angle - self.turning) / (1 + self._slip * abs(own.speed) / self._dt)
         distance = abs(own.speed) * self._dt
         surplus = own.yaw_rate * self._dt - own.speed * self._dt * self.turning
         if own.speed > 0:
-            most = _DISOBEYED * self._tightest
-            learnt = (surplus - self._bias * distance) / (_LEARNING * self._length)
-            self._bias = clip(self._bias + learnt, -most, most)
+            most, bend = _DISOBEYED * self._tightest, _BEND * self._tightest
+            unforeseen = surplus - (self._bias + self._gain * self.turning) * distance
+            learnt = unforeseen / (_LEARNING * self._length) / (bend * bend + self.turning**2)
+            self._bias = clip(self._bias + learnt * bend * bend, -most, most)
+            self._gain = clip(self._gain + learnt * self.turning, -_MOST_GAIN, _MOST_GAIN)
             self._disobedience += (surplus - self._disobedience * distance) / self._length
 
     def steer(self, trail: Trail, progress: float, aside: float, age: i64) -> None:
@@ -69,11 +75,12 @@ class Helm:
         whole: i64 = math.floor(steps)
         for ago in range(whole, -1, -1):
             distance = speed * self._dt * min(steps - float(ago), 1.0)
-            pose = moved(pose, distance, distance * (self._ago(ago) + self._bias))
+            pose = moved(pose, distance, distance * (self._ago(ago) * (1 + self._gain) + self._bias))
         distance, left, turned = trail.locate(pose, progress + speed * steps * self._dt)
         reach = self.reach()
         approach = clip((aside - left) / (2 * _DAMPING * reach), -0.5, 0.5)  # rad
-        wish = trail.curvature(distance) + 2 * _DAMPING * (approach - turned) / reach - self._bias
+        wish = trail.curvature(distance) + 2 * _DAMPING * (approach - turned) / reach
+        wish = (wish - self._bias) / (1 + self._gain)
         wish = clip(wish, self.curvature - self._most_change, self.curvature + self._most_change)
         self.curvature = clip(wish, -self._tightest, self._tightest)
         self.hold()

@@ -73,7 +73,7 @@ class Lapping(Pilot):
             self.progress = self._line.locate(now, nearest * self._spacing)[0]
             self._finish = self.progress + self._distance
         x, y, heading = seen_from(own.pose, now)
-        own.shift(placed(own.pose, (share * x, share * y, share * wrapped(heading))))
+        own.pose = placed(own.pose, (share * x, share * y, share * wrapped(heading)))
         self._placed_at = own.distance
 
     def _see(self, scan: Scan, lidar: Pose, time: float) -> float:

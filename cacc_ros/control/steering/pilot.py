@@ -7,7 +7,6 @@ from cacc_ros.control.driver import Driver
 from cacc_ros.control.safety.screening.watchdog import Watchdog
 from cacc_ros.control.signals import Measurement, Pose, Scan, finite
 from cacc_ros.control.steering.dead_reckoning import DeadReckoning
-from cacc_ros.control.steering.geometry import moved
 from cacc_ros.control.steering.helm import Helm
 from cacc_ros.control.steering.motion import Motion
 from cacc_ros.control.steering.trail import Trail
@@ -38,7 +37,6 @@ class Pilot:
         self.progress = self.left = 0.0  # along the trail, and to the left of it
         self.time = 0.0  # of the last instant, in s
         self.dt, self.length, self.width = scenario.dt, scenario.vehicle.length, scenario.body.width
-        self.lidar_ahead = scenario.nose - scenario.sensing.offset
         self.most_braking = scenario.vehicle.max_decel
         self.response = scenario.vehicle.delay + scenario.vehicle.lag + scenario.sensors.delay
         self.standstill = scenario.controller.standstill
@@ -59,8 +57,8 @@ class Pilot:
         samples.gap = samples.range_rate = math.nan
         if (scan := samples.scan) is not None and self._is_fresh(scan):
             self._lidar.feed(self._instant)
-            lidar = moved(self.own.after(samples.scan_after), self.lidar_ahead, 0.0)
-            samples.gap = self._see(scan, lidar, self.time + samples.scan_after)
+            after = samples.scan_after + self.own.calibration.corrections.scan_time
+            samples.gap = self._see(scan, self.own.see(scan, samples.scan_after), self.time + after)
         self.driver.observe(samples, age)
 
     def step(self) -> float:

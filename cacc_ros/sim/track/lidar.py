@@ -1,7 +1,9 @@
 """A planar lidar among walls and cars."""
 
+import cmath
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,25 +29,31 @@ def cast(starts: Points, ends: Points, first: float, step: float, beams: int) ->
 
     Each face is drawn onto the beams that it spans, and the nearest wins.
     """
-    area = (starts.conj() * ends).imag
-    facing = np.flatnonzero(area > 0)
-    starts, ends, area = starts[facing], ends[facing], area[facing]
-    turn = math.tau / step
-    right, left = ((np.arctan2(it.imag, it.real) - first) / step % turn for it in (starts, ends))
-    across = np.flatnonzero(left < right - turn / 4)  # the first beam, so these are drawn twice
-    faces = np.append(np.arange(len(area)), across)
-    lowest = np.append(np.ceil(right), np.zeros(len(across))).astype(np.intp)
-    left = np.append(left, left[across])
-    left[across] = turn
-    counts = np.maximum(np.minimum(left.astype(np.intp) + 1, beams) - lowest, 0)
+    middle = (beams - 1) / 2
+    turned = cmath.rect(1, -first - middle * step)  # so that angles wrap behind the fan
+    facing = np.flatnonzero((starts.conj() * ends).imag > 0)
+    corners = np.array([starts[facing], ends[facing]]) * turned
+    x, y = corners.real.copy(), corners.imag.copy()
+    right, left = np.clip(np.ceil(np.arctan2(y, x) / step + middle), 0, beams).astype(np.intp)
+    # A face that lies across the wrap is drawn at both ends of the fan.
+    wraps = np.flatnonzero((y[0] > 0) & (y[1] < 0))
+    faces = np.concatenate([np.arange(len(left)), wraps])
+    right, left = np.concatenate([right, 0 * wraps]), left[faces]
+    left[wraps] = beams
+    counts = np.maximum(left - right, 0)
 
-    beam = np.arange(counts.sum()) + np.repeat(lowest - counts.cumsum() + counts, counts)
-    face, angles = np.repeat(faces, counts), first + step * np.arange(beams)
-    along = (ends - starts)[face]
-    slant = np.cos(angles)[beam] * along.imag - np.sin(angles)[beam] * along.real
+    beam = np.arange(counts.sum()) + (right - counts.cumsum() + counts).repeat(counts)
+    face, (cos, sin) = faces.repeat(counts), _directions(step, beams)
+    slant = cos[beam] * (y[1] - y[0])[face] - sin[beam] * (x[1] - x[0])[face]
     ranges = np.full(beams, np.inf)
-    np.minimum.at(ranges, beam, area[face] / np.maximum(slant, 1e-12))
+    np.minimum.at(ranges, beam, (x[0] * y[1] - x[1] * y[0])[face] / np.maximum(slant, 1e-12))
     return ranges
+
+
+@lru_cache(8)
+def _directions(step: float, beams: int) -> tuple[Array, Array]:
+    angles = step * (np.arange(beams) - (beams - 1) / 2)
+    return np.cos(angles), np.sin(angles)
 
 
 class Scenery:
@@ -77,7 +85,8 @@ class Scenery:
         here = complex(pose[0], pose[1]) + (car.nose - car.sensing.offset) * forward
         others = self._targets[self._owners != number]
         starts, ends = self._walls_near(number, here)
-        starts, ends = np.append(starts, others[:, 0]) - here, np.append(ends, others[:, 1]) - here
+        starts = np.concatenate([starts, others[:, 0]]) - here
+        ends = np.concatenate([ends, others[:, 1]]) - here
         (first, step), beams = self._fan, self._sensors.beams
         first += pose[2] + car.sensing.yaw + car.errors.lidar_yaw
         return cast(starts, ends, first, step, beams)[:: -1 if car.sensing.upside_down else 1]
