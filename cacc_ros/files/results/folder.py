@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from cacc_ros.errors import InputError, RunError
 from cacc_ros.files.scenarios import scenario_text
+from cacc_ros.files.tracks.maps import read_map
 from cacc_ros.settings.own_law import short_name
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import OwnLaws
@@ -59,8 +60,8 @@ class Folder:
     def _keep_inputs(self, scenario: Scenario, laws: OwnLaws) -> str:
         """Returns the text of a scenario that names the copies."""
         traces = scenario.traces.items()
-        changes: dict[str, Any] = {key: self._keep(it.name, it.read_bytes()) for key, it in traces}
-        copies = {name: self._keep(*it.copy) for name, it in laws.items() if it.copy}
+        changes: dict[str, Any] = {key: self._keep(input_files(key, it)) for key, it in traces}
+        copies = {name: self._keep(dict([it.copy])) for name, it in laws.items() if it.copy}
         for key, law in scenario.own_laws.items():
             # A module of a package may need the rest of it, so that one keeps its name.
             if law in copies and (law.file or "." not in law.place):
@@ -68,12 +69,13 @@ class Folder:
         notes = [f"# The law {short_name(it)} is kept in {copy}\n" for it, copy in copies.items()]
         return "".join(notes) + scenario_text(scenario.changed(changes))
 
-    def _keep(self, name: str, content: bytes) -> Path:
-        """Copy an input here. It is filed by its content, so no other copy is ever replaced."""
-        copy = Path(_INPUTS, hashlib.sha256(content).hexdigest()[:12], name)
-        (self.path / copy).parent.mkdir(parents=True, exist_ok=True)
-        write_whole(self.path / copy, content)
-        return copy
+    def _keep(self, files: Mapping[str, bytes]) -> Path:
+        """Copy an input here, and return its first file. No other copy is ever replaced."""
+        place = Path(_INPUTS, digest(files)[:12])
+        (self.path / place).mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            write_whole(self.path / place / name, content)
+        return place / next(iter(files))
 
     def _move_aside(self, names: list[str]) -> None:
         files = (it for name in names for it in (self.path / name, unfinished(self.path / name)))
@@ -90,6 +92,16 @@ class Folder:
         for kept in (self.path / _INPUTS).glob("*"):
             if f"{_INPUTS}/{kept.name}/" in named and kept.is_dir():
                 shutil.copytree(kept, self.moved_to / _INPUTS / kept.name)
+
+
+def input_files(key: str, path: Path) -> dict[str, bytes]:
+    """The file that a setting names, and a map's image too, by their names."""
+    return read_map(path).copies() if key == "track.map" else {path.name: path.read_bytes()}
+
+
+def digest(files: Mapping[str, bytes]) -> str:
+    """Of their contents alone."""
+    return hashlib.sha256(b"".join(files.values())).hexdigest()
 
 
 def write_new(folder: Path, files: Mapping[str, bytes], replace: bool = False) -> None:

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cacc_ros.files.results.folder import sync, writing
+from cacc_ros.files.results.folder import digest, input_files, sync, writing
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment
 
@@ -20,7 +20,7 @@ class Journal:
     def __init__(self, folder: Path) -> None:
         self._path = folder / JOURNAL
         self.summaries: dict[str, Any] = {}
-        self._digest = cache(lambda path: hashlib.sha256(path.read_bytes()).hexdigest())
+        self._digest = cache(lambda key, path: digest(input_files(key, path)))
         with writing(self._path), self._path.open("a+b") as file:
             file.seek(0)
             line = b"\n"
@@ -35,7 +35,7 @@ class Journal:
         """Files count by their content, and defaults not at all, since releases add some."""
         scenario, defaults = experiment.scenario, Scenario().flat()
         settings = {key: it for key, it in scenario.flat().items() if it != defaults.get(key)}
-        settings |= {key: self._digest(path) for key, path in scenario.traces.items()}
+        settings |= {key: self._digest(key, path) for key, path in scenario.traces.items()}
         settings |= {
             key: experiment.laws[it].fingerprint() for key, it in scenario.own_laws.items()
         }

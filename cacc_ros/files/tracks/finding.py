@@ -64,44 +64,47 @@ def _route(walls: Walls, car: Car) -> tuple[Ground, Points]:
         ground = Ground.of(walls, car.width, fenced)
         if (route := find_route(ground, car.width / 2, 2 * car.size)) is not None:
             return ground, route
-        if (route := find_route(ground, 0, 2 * car.size)) is not None:
-            if steps(route).sum() > 10 * car.size:  # and not round a speck
-                narrowest = place(route[ground.room_at(route).argmin()])
-                raise InputError(f"the way round is narrower than a car at {narrowest}")
+        route = find_route(ground, 0, 2 * car.size)
+        if route is not None and steps(route).sum() > 10 * car.size:  # and not round a speck
+            narrowest = place(route[ground.room_at(route).argmin()])
+            raise InputError(f"the way round is narrower than a car at {narrowest}")
     raise InputError("its free space goes round nothing, such as an inner wall or posts")
 
 
 def _improvement(points: Points, ground: Ground, car: Car) -> Array:
     """How far to move each to the left: a Gauss-Newton step to gentle bends and room all round."""
-    count, spacing = len(points), steps(points).mean()
-    bends, ahead = curvatures(points), directions(points)
-    same = sparse.identity(count, format="csr")
-    after, before = (same[np.roll(np.arange(count), it)] for it in (-1, 1))
-    turning = (after - before) / (2 * spacing)
-    bending = (after - 2 * same + before) / spacing**2 + sparse.diags(bends**2 / 2)
+    spacing, bends, ahead = steps(points).mean(), curvatures(points), directions(points)
+    # How a point, its heading and its curvature change as the one before, it and the next move.
+    shift, turn, bend = np.array([[0, 1, 0], [-0.5, 0, 0.5], [1, -2, 1]])[..., None]
+    bend = car.size * (bend / spacing**2 + shift * bends**2 / 2)
     excess = bends - np.clip(bends, -_EASY * car.tightest, _EASY * car.tightest)
     terms = [
-        (car.size * bends, car.size * bending),
-        (
-            _TOO_TIGHT * car.size * excess,
-            sparse.diags(_TOO_TIGHT * car.size * (excess != 0)) @ bending,
-        ),
+        (car.size * bends, bend),
+        (_TOO_TIGHT * car.size * excess, _TOO_TIGHT * (excess != 0) * bend),
+        (0 * bends, _DAMPING / car.size * shift + 0 * bend),
     ]
-    nudge, nearest = 0.25j * ground.size * ground.walls.resolution * ahead, car.width / 10
     for along in np.linspace(-car.overhang, car.nose, 4):
         for side in -0.5j, 0.5j:
             spots = points + ahead * (along + side * car.width)
-            room = ground.room_at(spots)
-            rise = (ground.room_at(spots + nudge) - ground.room_at(spots - nudge)) / abs(2 * nudge)
-            # The inverse of the room, which goes on as a straight line near a wall and in it.
-            held = np.clip(room, nearest, 2 * car.size)
-            slope = -_WALLS * car.size / (held + nearest) ** 2 * (room < 2 * car.size)
-            crowding = 1 / (held + nearest) - 1 / (2 * car.size + nearest)
-            crowding = _WALLS * car.size * crowding + slope * (room - held)
-            terms.append((crowding, sparse.diags(slope * rise) @ (same + along * turning)))
-    residuals, slopes = (
-        np.concatenate([it for it, _ in terms]),
-        sparse.vstack([it for _, it in terms]),
-    )
-    normal = slopes.T @ slopes + (_DAMPING / car.size) ** 2 * same
-    return np.asarray(spsolve(normal.tocsc(), -slopes.T @ residuals))
+            crowding, slope = _crowding(spots, 1j * ahead, ground, car)
+            terms.append((crowding, slope * (shift + along * turn / spacing)))
+    return _least_squares(*map(np.array, zip(*terms, strict=True)))
+
+
+def _crowding(spots: Points, left: Points, ground: Ground, car: Car) -> tuple[Array, Array]:
+    """The inverse of the room at each, and its slope to the left. Near a wall it is linear."""
+    nudge, nearest, ample = ground.size * ground.walls.resolution / 4, car.width / 10, 2 * car.size
+    before, room, after = ground.room_at(spots + np.array([[-nudge], [0], [nudge]]) * left)
+    held, weight = np.clip(room, nearest, ample), _WALLS * car.size
+    slope = -weight / (held + nearest) ** 2 * (room < ample)
+    crowding = weight / (held + nearest) - weight / (ample + nearest) + slope * (room - held)
+    return crowding, slope * (after - before) / (2 * nudge)
+
+
+def _least_squares(residuals: Array, slopes: Array) -> Array:
+    """The moves that cancel `residuals`, by term and point. `slopes` is also by neighbour."""
+    terms, _, count = slopes.shape
+    rows = np.arange(terms * count).reshape(terms, 1, count).repeat(3, axis=1)
+    columns = (rows + np.array([[-1], [0], [1]])) % count
+    matrix = sparse.csc_matrix((slopes.ravel(), (rows.ravel(), columns.ravel())))
+    return np.asarray(spsolve((matrix.T @ matrix).tocsc(), -(matrix.T @ residuals.ravel())))

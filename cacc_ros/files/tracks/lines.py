@@ -13,7 +13,7 @@ from cacc_ros.files.tables.units import LENGTH_UNITS, unit_in
 from cacc_ros.files.tracks.curves import directions, evenly, place, smoothed, steps
 
 _MAX_POINTS = 200_000
-_LEAST_MOVE, _MOST_MOVE = 0.005, 0.025  # m, by smoothing a clean line and a noisy one
+_MOVE = 0.02  # m, the most by which smoothing moves a line, beside its noise
 # What may stand beside the x of a position. Any other word makes it a speed, a normal or the like.
 _OF_A_POSITION = re.compile(
     r"p|pos|pose|position|field|point|waypoints?|wp|ref|map|world|global|coord(inate)?s?|in"
@@ -44,6 +44,8 @@ def read_line(path: Path, spacing: float, car_length: float) -> tuple[Points, li
 
 
 def _coordinates(table: Table) -> tuple[Points, str]:
+    if max(sum(map(bool, row)) for _, row in table.rows) < 2:
+        raise table.error("it needs two columns of numbers, x and y")
     columns = (_named(table, "x"), _named(table, "y")) if any(table.header) else _unnamed(table)
     x, y = (
         table.numbers(it) * LENGTH_UNITS[unit_in(table.heading(it), LENGTH_UNITS) or "m"]
@@ -70,10 +72,8 @@ def _named(table: Table, axis: str) -> int:
 
 def _unnamed(table: Table) -> tuple[int, int]:
     """The first two, unless the distance along the line comes first, as in a race line."""
-    if (width := len(table.rows[0][1])) < 2:
-        raise table.error("it needs two columns, x and y")
     onward = np.diff(table.numbers(0))
-    if width == 2 or not (onward >= 0).all():
+    if len(table.rows[0][1]) == 2 or not (onward >= 0).all():
         return 0, 1
     moves = abs(np.diff(table.numbers(1) + 1j * table.numbers(2)))
     if abs(onward - moves).sum() < 0.05 * onward.sum():
@@ -122,7 +122,7 @@ def _joined(points: Points, car_length: float, table: Table) -> Points:
     gap, ends = points[0] - points[-1], np.array([points[1] - points[0], points[-1] - points[-2]])
     aside = abs((gap * np.exp(-1j * np.angle((ends / abs(ends)).sum()))).imag)
     room = abs(ends).min() / 2
-    if aside > _MOST_MOVE and abs(gap) < 2 * car_length and room < car_length / 2:
+    if aside > _MOVE and abs(gap) < 2 * car_length and room < car_length / 2:
         room = math.sqrt(30 * aside * car_length)
         table.warn(f"it ends {aside:.2f} m beside its start; the last {room:.1f} m are bent to it")
     return points[: np.flatnonzero(abs(points - points[0]) >= room).max(initial=0) + 1]
@@ -135,10 +135,10 @@ def _noise(points: Points) -> float:
 
 
 def _denoised(points: Points, noise: float, car_length: float) -> Points:
-    """As smooth as it gets without moving by more than its noise."""
-    allowed, sideways = min(_LEAST_MOVE + 4 * noise, _MOST_MOVE + 2 * noise), directions(points)
+    """As smooth as it gets while it stays where it is."""
+    allowed, sideways = min(car_length / 30, _MOVE) + 3 * min(noise, _MOVE / 2), directions(points)
     for reach in car_length / 2 * 0.8 ** np.arange(10):
         smooth = smoothed(points, reach)
-        if abs(((smooth - points) / sideways).imag).max() <= min(allowed, 2 * _MOST_MOVE):
+        if abs(((smooth - points) / sideways).imag).max() <= allowed:
             return smooth
     return points

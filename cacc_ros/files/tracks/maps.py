@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
-from scipy import ndimage
 
-from cacc_ros.arrays import Mask, Points
 from cacc_ros.control.signals import Pose
 from cacc_ros.errors import InputError
 from cacc_ros.files.scenarios import read_value
@@ -29,7 +27,6 @@ _KEYS = {
     "mode": Setting("trinary", "", choices=("trinary", "scale", "raw"), kind=str),
 }
 _SAVED_UNKNOWN, _SAVED_FREE = 205, 254  # the shades that map_saver writes
-_SURROUNDINGS = 2.0  # m of open ground that are kept round the walls and the lap
 
 
 class MapFile(NamedTuple):
@@ -55,10 +52,9 @@ class MapFile(NamedTuple):
     def walls(self) -> Walls:
         """Whatever is not known to be free."""
         shade = shades(self.content, f"the map's image {self.image}")[::-1]
+        occupancy = shade if self.negate else 1 - shade
         if self.mode == "raw":
             occupancy = np.rint(255 * shade) / 100
-        else:
-            occupancy = shade if self.negate else 1 - shade
         free = (occupancy < self.free_thresh) | (occupancy == 0)
         # Some releases of map_saver write a threshold by which their own unknown cells are free.
         if self.mode == "trinary" and not self.negate and self.free_thresh > 50 / 255:
@@ -87,32 +83,6 @@ def read_map(path: Path) -> MapFile:
         raise InputError(f"map {path}: free_thresh is above occupied_thresh")
     image = values["image"] = path.parent / values["image"].expanduser()
     return MapFile(path, content=read_bytes(image, f"the image of map {path},"), **values)
-
-
-def around(walls: Walls, points: Points) -> Walls:
-    """Only the free space that these free points lie in, and the walls that bound it."""
-    cells = walls.in_cells(points)
-    places = cells.imag.astype(np.intp), cells.real.astype(np.intp)
-    regions, _ = ndimage.label(~walls.blocked)
-    free = np.isin(regions, np.unique(regions[places]))
-    reach = ndimage.binary_dilation(free)
-    wanted = reach & ~free
-    wanted[places] = True
-    rows, columns = box(wanted, round(_SURROUNDINGS / walls.resolution))
-    inner = box(reach[rows, columns])
-    corner = complex(columns.start + inner[1].start, rows.start + inner[0].start)
-    start, next_cell = walls.on_map(np.array([corner, corner + 1]))
-    origin = float(start.real), float(start.imag), float(np.angle(next_cell - start))
-    return Walls(~free[rows, columns][inner], walls.resolution, origin)
-
-
-def box(cells: Mask, margin: int = 0) -> tuple[slice, slice]:
-    """The rows and columns that hold them all."""
-    rows, columns = (np.flatnonzero(cells.any(axis)) for axis in (1, 0))
-    return (
-        slice(max(rows[0] - margin, 0), rows[-1] + margin + 1),
-        slice(max(columns[0] - margin, 0), columns[-1] + margin + 1),
-    )
 
 
 def _keys(path: Path) -> dict[str, Any]:

@@ -10,10 +10,11 @@ from cacc_ros.arrays import Points
 from cacc_ros.control.steering.lap import Lap, curvatures, plan_lap, platoon_length
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.text import read_bytes
+from cacc_ros.files.tracks.cropping import around
 from cacc_ros.files.tracks.curves import directions, evenly, place, steps
 from cacc_ros.files.tracks.finding import Car, find_lap
 from cacc_ros.files.tracks.lines import read_line
-from cacc_ros.files.tracks.maps import MapFile, around, read_map
+from cacc_ros.files.tracks.maps import MapFile, read_map
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.sections import Vehicle
 from cacc_ros.settings.tracks import Body, Steering
@@ -55,7 +56,8 @@ def _course(
     if line:
         points, remarks = read_line(line[0], spacing, length)
         if problem := _problem(points, walls, cars):
-            raise InputError(f"line {line[0]} {problem}")
+            advice = ". Without track.line, a lap is sought on the map" * bool(walls)
+            raise InputError(f"line {line[0]} {problem}{advice}")
     else:
         assert drawn and walls
         points, remarks = _found(drawn.path, walls, cars, spacing)

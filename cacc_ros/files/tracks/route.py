@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import ConvexHull, cKDTree
 
 from cacc_ros.arrays import Array, Indices, Mask, Points
-from cacc_ros.files.tracks.maps import box
+from cacc_ros.files.tracks.cropping import box
 from cacc_ros.sim.track.walls import Walls
 
 _CELLS_ACROSS = 6  # of a car, beyond which a finer map is searched no better
@@ -101,8 +101,8 @@ def _infield(region: Mask) -> tuple[Mask, Mask, Mask]:
     while len(cells := cells[~inside[tuple(cells.T)]]):
         distances, nearest = cKDTree(taken).query(cells)
         at = distances.argmin()
-        bridge = np.linspace(cells[at], taken[nearest[at]], 2 * int(distances[at]) + 2)
-        bridge, label = tuple(np.rint(bridge).astype(np.intp).T), labels[tuple(cells[at])]
+        line = np.linspace(cells[at], taken[nearest[at]], 2 * int(distances[at]) + 2)
+        bridge, label = tuple(np.rint(line).astype(np.intp).T), labels[tuple(cells[at])]
         own = labels[tuple(cells.T)] == label
         if not barred[bridge].any():
             inside |= labels == label
