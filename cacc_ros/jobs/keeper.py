@@ -42,8 +42,8 @@ class Keeper:
 
     def result(self, summary: Summary) -> Result:
         """Of the steps so far."""
-        scenario, remarks = self._experiment.scenario, self._experiment.remarks
-        return Result(describe(scenario), summary, self._recorder.trajectories(), scenario, remarks)
+        it, run = self._experiment, self._recorder.trajectories()
+        return Result(describe(it.scenario), summary, run, it.scenario, it.remarks, it.track)
 
     def save(self, result: Result) -> None:
         """Finish the folder, if there is one."""

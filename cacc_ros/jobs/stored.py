@@ -6,7 +6,8 @@ from pathlib import Path
 
 from cacc_ros.analysis.runs.summary import Summary
 from cacc_ros.analysis.sweeps.table import COLUMNS, SweepTable
-from cacc_ros.errors import InputError
+from cacc_ros.errors import InputError, Remark
+from cacc_ros.files.experiments import Preparer
 from cacc_ros.files.results.folder import SCENARIO
 from cacc_ros.files.results.formats import (
     ANALYSIS,
@@ -20,6 +21,8 @@ from cacc_ros.files.results.formats import (
 from cacc_ros.files.results.journal import JOURNAL
 from cacc_ros.files.results.records import restored
 from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.sim.track.circuit import Circuit
 from cacc_ros.views.results import Result, Sweep
 from cacc_ros.views.words.runs import describe
 
@@ -55,11 +58,20 @@ def _read_result(folder: Path) -> Result:
         summary.peak_commands[1:],
         summary.max_spacing_errors,
         summary.min_gaps,
+        summary.max_lateral_errors or summary.l2_ratios,
     ]
     if any(len(it) != scenario.followers for it in per_follower):
         raise InputError(f"{folder / SUMMARY} is not of the {scenario.followers} followers there")
     trajectories = read_trajectories(folder / TRAJECTORIES, scenario.followers + 1)
-    return Result(describe(scenario), summary, trajectories, scenario)
+    return Result(describe(scenario), summary, trajectories, scenario, *_track(scenario))
+
+
+def _track(scenario: Scenario) -> tuple[tuple[Remark, ...], Circuit | None]:
+    """It is only drawn, so a result opens without it."""
+    try:
+        return (), Preparer().track(scenario)[0] if scenario.track.is_set else None
+    except InputError as error:
+        return (Remark(f"The paths are drawn without the track: {error}", is_warning=True),), None
 
 
 def _read_sweep(folder: Path) -> Sweep:

@@ -8,7 +8,9 @@ from cacc_ros.analysis.stability.analyze import Findings
 from cacc_ros.analysis.sweeps.table import Row, SweepTable
 from cacc_ros.errors import Remark
 from cacc_ros.settings.scenario import Scenario
+from cacc_ros.sim.track.circuit import Circuit
 from cacc_ros.sim.trajectories import Trajectories
+from cacc_ros.views.above import from_above
 from cacc_ros.views.plots.analysis import analysis_figure
 from cacc_ros.views.plots.runs import run_figure
 from cacc_ros.views.plots.sweep import sweep_figure
@@ -29,13 +31,15 @@ class Result:
     trajectories: Trajectories = field(repr=False)
     scenario: Scenario | None = field(repr=False)  # None for real cars
     remarks: tuple[Remark, ...] = ()
+    track: Circuit | None = field(default=None, repr=False)  # also None if its files are gone
 
     def __str__(self) -> str:
         return f"{self.title}\n\n{summary_text(self.summary)}"
 
     def plot(self) -> "Figure":
         """The picture that `--out` saves."""
-        return run_figure(self.title, self.trajectories, self.summary)
+        above = from_above(self.trajectories, self.scenario, self.track)
+        return run_figure(self.title, self.trajectories, self.summary, above)
 
 
 @dataclass(frozen=True, eq=False)

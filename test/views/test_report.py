@@ -2,7 +2,9 @@ import json
 import os
 import shutil
 import time
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from helpers import paper, sets
 
@@ -92,6 +94,32 @@ def test_controllers_are_compared_side_by_side(tmp_path, show, capsys):
     assert verdicts[0].startswith("controller.type: hold\n\nString stable")
     assert verdicts[1].startswith("controller.type: acc\n\nNot string stable")
     assert ask("document.querySelectorAll('canvas').length") == 2
+
+
+def test_a_track_is_seen_from_above_also_beside_a_straight_road(tmp_path, show, on_track):
+    touched = replace(on_track, summary=replace(on_track.summary, wall_contacts=1))
+    straight = cacc_ros.simulate(paper("followers=1 duration=2"))
+    ask = show(cacc_ros.report(touched, straight, out=tmp_path / "page.html"))
+    assert ask("document.querySelector('.verdict.bad p').innerText").startswith("WALL CONTACT")
+    assert "beside hall.yaml and hall.png" in ask("document.body.innerText")
+    assert ask("[...canvases].map(it => it.className)") == ["track", ""]
+
+    # The colour at a place on the map, in a view of 100 pixels to the metre.
+    ask("""window.seen = (x, y, time) => {
+        const pen = document.createElement("canvas").getContext("2d");
+        const names = ["x", "y", "heading", "acceleration"];
+        const now = Object.fromEntries(names.map((it) => [it, at(films[0], it, time)]));
+        drawView(pen, [0, 2, 2], [x, y], 100, films[0], now);
+        return [...pen.getImageData(1, 1, 1, 1).data];
+    }""")
+    run = on_track.trajectories
+    place, ahead = complex(run.x[-1, 1], run.y[-1, 1]), np.exp(1j * run.heading[-1, 1])
+    assert abs(ahead.imag) > 0.3
+    spots = place + ahead * np.array([0.42 + 0.12j, 0.42 + 0.2j, -1.5j])
+    car, road, wall = (ask(f"seen({it.real}, {it.imag}, 99)") for it in spots)
+    assert (road, wall) == ([57, 66, 78, 255], [135, 147, 163, 255])
+    assert car not in (road, wall)
+    assert ask(f"seen({spots[0].real}, {spots[0].imag}, 0)") == road
 
 
 def test_names_from_a_users_files_stay_text(tmp_path, show):

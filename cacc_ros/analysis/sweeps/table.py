@@ -10,7 +10,7 @@ from cacc_ros.analysis.runs.summary import Summary, largest
 from cacc_ros.files.results.formats import FORMAT_VERSION
 
 HEADWAY = "controller.headway"
-# A cell passes if this share of its runs is string stable, and none collides.
+# A cell passes if this share of its runs is string stable, and none collides or touches a wall.
 PASSING = 0.9
 
 Row = dict[str, Any]
@@ -23,6 +23,10 @@ def cell_row(outcome: Summary | str) -> Row:
     judged = outcome.l2_ratios[0] is not None
     passes = judged and outcome.string_stable_fraction >= PASSING and not outcome.collisions
     figures = {name: figure(outcome) for name, figure in _FIGURES.items()}
+    if outcome.wall_contacts is not None:
+        passes = passes and not outcome.wall_contacts
+        figures["max_lateral_error"] = largest(outcome.max_lateral_errors or [])
+        figures["wall_contacts"] = outcome.wall_contacts
     return figures | {"passes": passes, "note": " ".join(outcome.caveats)}
 
 
@@ -43,6 +47,7 @@ _FIGURES = {
     **_same("min_time_to_collision", "max_jerk", "delivered_fraction"),
 }
 COLUMNS = [*_FIGURES, "passes", "note"]
+_ON_TRACK = ["max_lateral_error", "wall_contacts"]
 
 
 @dataclass(frozen=True)
@@ -54,11 +59,20 @@ class SweepTable:
     rows: list[Row]
     format_version: int = FORMAT_VERSION
 
+    def __post_init__(self) -> None:
+        for row in self.rows if self.is_on_track else ():  # some may be refused, or straight
+            row |= {name: row.get(name) for name in _ON_TRACK}
+
+    @property
+    def is_on_track(self) -> bool:
+        """Whether any cell is. Every row then has the figures of a track."""
+        return any("wall_contacts" in row for row in self.rows)
+
     def csv(self) -> str:
         """The rows, with an empty cell for no value."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(columns := [*self.over, *COLUMNS])
+        writer.writerow(columns := [*self.over, *COLUMNS, *_ON_TRACK * self.is_on_track])
         writer.writerows([_cell(row[it]) for it in columns] for row in self.rows)
         return text.getvalue()
 

@@ -1,4 +1,3 @@
-"use strict";
 const films = JSON.parse(document.getElementById("films").textContent);
 const canvases = document.querySelectorAll("#animation canvas");
 const [button, slider, clock, pace] =
@@ -25,6 +24,7 @@ function draw(canvas, film, time) {
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const pen = canvas.getContext("2d");
   pen.scale(devicePixelRatio, devicePixelRatio);
+  if (film.track) return drawTrack(pen, width, height, film, time);
   const [position, speed, acceleration, gap, away] =
     ["position", "speed", "acceleration", "gap", "away"].map((name) => at(film, name, time));
   const scale = (width - 60) / (film.front - film.rear);
@@ -82,4 +82,5 @@ button.addEventListener("click", () => {
 });
 slider.addEventListener("input", show);
 addEventListener("resize", show);
+films.forEach((film) => film.track && loadWalls(film.track, show));
 show();

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,14 +16,15 @@ from cacc_ros.analysis.sweeps.table import HEADWAY, PASSING
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.results.folder import write_new
 from cacc_ros.files.scenarios import scenario_text
+from cacc_ros.files.tracks.maps import read_map
 from cacc_ros.settings.own_law import short_name
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.views.page.animation import film
+from cacc_ros.views.page.animation import film, inline
 from cacc_ros.views.plots.drawing import png
 from cacc_ros.views.plots.runs import comparison_figure
 from cacc_ros.views.results import Result, Sweep
 from cacc_ros.views.words.runs import figures, followers, verdict
-from cacc_ros.views.words.sweep import cells, overview, short_label, sweep_verdict
+from cacc_ros.views.words.sweep import FILE_KEYS, cells, overview, short_label, sweep_verdict
 from cacc_ros.views.words.tables import Rows, count
 
 if TYPE_CHECKING:
@@ -68,7 +70,7 @@ def write_report(subjects: Sequence[Result | Sweep], path: Path) -> None:
         *(_of_sweep(it) for it in subjects if isinstance(it, Sweep)),
     ]
     summaries = {it.title: it.summary for it in results}
-    script = (_PAGE / "animation.js").read_text("utf-8")
+    script = "".join((_PAGE / it).read_text("utf-8") for it in ("track.js", "animation.js"))
     # Escaping is automatic, so a name from a user's file stays text.
     templates = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
@@ -92,7 +94,7 @@ def _told_apart(results: list[Result]) -> list[Result]:
     if len(settings) == len(results):
         keys = dict.fromkeys(key for it in settings for key in it)
         varied = [key for key in keys if len({repr(it.get(key)) for it in settings}) > 1]
-        if 0 < len(varied) <= 3 and not any(key.endswith(".file") for key in varied):
+        if 0 < len(varied) <= 3 and not any(key.endswith(FILE_KEYS) for key in varied):
             titles = [
                 ", ".join(f"{key}: {short_label(key, it.get(key))}" for key in varied)
                 for it in settings
@@ -104,24 +106,29 @@ def _told_apart(results: list[Result]) -> list[Result]:
 
 def _figures(summaries: dict[str, Summary]) -> Rows:
     shown = {name: figures(it) for name, it in summaries.items()}
-    header = list(next(iter(shown.values())))
+    header = list({key: None for it in shown.values() for key in it})  # a track has more
     if len(shown) == 1:
         return [header, *(list(it.values()) for it in shown.values())]
-    return [["", *header], *([name, *it.values()] for name, it in shown.items())]
+    return [
+        ["", *header],
+        *([name, *(it.get(key, "-") for key in header)] for name, it in shown.items()),
+    ]
 
 
 def _of_result(result: Result) -> _Part:
     summary = result.summary
     mood = "good" if summary.complete and not summary.caveats else "doubtful"
     judged = summary.l2_ratios[0] is not None
-    if summary.collisions or (judged and summary.string_stable_fraction < PASSING):
+    touched = summary.collisions or summary.wall_contacts
+    if touched or (judged and summary.string_stable_fraction < PASSING):
         mood = "bad"
     part = _Part(
         title=result.title,
         mood=mood,
         verdict=verdict(summary).splitlines(),
         picture=_inline(result.plot()),
-        picture_shows="Every car's motion over time, and the ratios along the string",
+        picture_shows="The paths from above. " * bool(summary.max_lateral_errors)
+        + "Every car's motion over time, and the ratios along the string",
         tables=[followers(summary)],
         remarks=result.remarks,
         command=f"cacc simulate scenario.yaml --runs {summary.runs}",
@@ -157,8 +164,13 @@ def _with_scenario(part: _Part, scenario: Scenario) -> _Part:
         scenario.changed(names | {key: short_name(it) for key, it in laws.items()})
     )
     files = [*names.values(), *dict.fromkeys(short_name(it.place) for it in laws.values())]
+    if scenario.track.map:
+        with suppress(InputError):  # that of a stored result may be gone
+            files.insert(
+                files.index(names["track.map"]) + 1, read_map(scenario.track.map).image.name
+            )
     return part._replace(scenario=text, files=files)
 
 
 def _inline(figure: "Figure") -> str:
-    return "data:image/png;base64," + base64.b64encode(png(figure)).decode()
+    return inline(png(figure))

@@ -4,6 +4,8 @@ import io
 import warnings
 from typing import TYPE_CHECKING, Any
 
+from cacc_ros.arrays import Indices
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -37,6 +39,15 @@ def follower_shades(followers: int) -> Any:
     from matplotlib import cm, colors
 
     return cm.ScalarMappable(colors.Normalize(0.5, followers + 0.5), "viridis")
+
+
+def car_styles(cars: Indices) -> list[dict[str, Any]]:
+    """How each one's line is drawn. The leader's is black."""
+    shades = follower_shades(int(cars[-1]))
+    own = (
+        {"color": shades.to_rgba(it)} if it else {"color": "k", "label": "leader"} for it in cars
+    )
+    return [{"linewidth": 0.9, **it} for it in own]
 
 
 def mark_the_limit(axes: Any) -> None:

@@ -6,14 +6,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cacc_ros.analysis.runs.summary import Summary
+from cacc_ros.arrays import Array
 from cacc_ros.sim.trajectories import Trajectories
+from cacc_ros.views.above import Above
 from cacc_ros.views.plots.drawing import (
+    car_styles,
     follower_shades,
     literal,
     mark_the_limit,
     new_figure,
     whole_numbers,
 )
+from cacc_ros.views.plots.track import draw_track
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,13 +34,7 @@ LABELS = {
 
 def draw_string(axes: Any, run: Trajectories, quantity: str) -> None:
     """One quantity of every car over time, the leader in black."""
-    shades = follower_shades(int(run.vehicle[-1]))
-    for car, curve in zip(run.vehicle[::-1], getattr(run, quantity).T[::-1], strict=True):
-        style = {"color": shades.to_rgba(car)} if car else {"color": "k", "label": "leader"}
-        axes.plot(run.time, curve, linewidth=0.9, **style)
-    axes.set(xlabel="Time (s)", ylabel=LABELS[quantity])
-    axes.margins(x=0)
-    _tidy(axes)
+    _draw_curves(axes, run, getattr(run, quantity), LABELS[quantity])
 
 
 def add_follower_key(figure: "Figure", followers: int) -> None:
@@ -45,17 +43,24 @@ def add_follower_key(figure: "Figure", followers: int) -> None:
     figure.colorbar(shades, ax=figure.axes, label="Follower", ticks=ticks, aspect=50, pad=0.01)
 
 
-def run_figure(title: str, run: Trajectories, summary: Summary) -> "Figure":
+def run_figure(
+    title: str, run: Trajectories, summary: Summary, above: Above | None = None
+) -> "Figure":
     """What is known of the first run, and the summary's ratio for each car."""
     run, followers = run.sketch(), len(summary.l2_ratios)
     known = [name for name in list(LABELS)[1:] if np.isfinite(getattr(run, name)).any()]
-    rows = len(known) // 2 + 1
-    figure = new_figure(title, 12, 3 * rows)
-    for place, quantity in enumerate(known, 1):
-        draw_string(figure.add_subplot(rows, 2, place), run, quantity)
-    figure.axes[0].legend(loc="upper right")
+    heights = [5] * bool(above) + [3] * (len(known) // 2 + 1)
+    figure = new_figure(title, 12, sum(heights))
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
+    panels = (figure.add_subplot(grid[it]) for it in range(2 * len(heights)))
+    if above:
+        draw_track(next(panels), above)
+        _draw_curves(next(panels), run, above.deviations, "Left of the leader's path (m)")
+    for quantity in known:
+        draw_string(next(panels), run, quantity)
+    figure.axes[bool(above)].legend(loc="upper right")
 
-    axes, cars = figure.add_subplot(rows, 2, len(known) + 1), np.arange(1, followers + 1)
+    axes, cars = next(panels), np.arange(1, followers + 1)
     colours = follower_shades(followers).to_rgba(cars)
     axes.scatter(cars, np.array(summary.l2_ratios, float), color=colours)
     median = f",\nmedian of {summary.runs} runs" if summary.runs > 1 else ""
@@ -67,18 +72,35 @@ def run_figure(title: str, run: Trajectories, summary: Summary) -> "Figure":
 
 def comparison_figure(summaries: Mapping[str, Summary]) -> "Figure":
     """Several results' figures along the string."""
-    figure = new_figure("", 12, 4)
-    ratios, errors, gaps = figure.subplots(1, 3)
+    on_track = any(it.max_lateral_errors for it in summaries.values())
+    rows, columns = (2, 2) if on_track else (1, 3)
+    figure = new_figure("", 12, 4 * rows)
+    ratios, *others = figure.subplots(rows, columns).flat
     for name, summary in summaries.items():
-        curves = summary.l2_ratios, summary.max_spacing_errors, summary.min_gaps
-        for axes, values in zip(figure.axes, curves, strict=True):
+        lateral = summary.max_lateral_errors or []  # drawn even so, to keep the colours in step
+        curves: list[Any] = [
+            summary.l2_ratios,
+            summary.max_spacing_errors,
+            summary.min_gaps,
+            lateral,
+        ]
+        for axes, values in zip(figure.axes, curves, strict=False):
             cars = range(1, len(values) + 1)
             axes.plot(cars, np.array(values, float), ".-", label=f" {literal(name)}")
     _label_ratios(ratios, "L2 ratio")
-    for axes, label in (errors, "Largest spacing error (m)"), (gaps, "Smallest gap (m)"):
+    labels = "Largest spacing error (m)", "Smallest gap (m)", "Largest lateral error (m)"
+    for axes, label in zip(others, labels, strict=False):
         _label_followers(axes, label)
-    errors.legend()
+    others[0].legend()
     return figure
+
+
+def _draw_curves(axes: Any, run: Trajectories, curves: Array, label: str) -> None:
+    for curve, style in zip(curves.T[::-1], car_styles(run.vehicle)[::-1], strict=True):
+        axes.plot(run.time, curve, **style)
+    axes.set(xlabel="Time (s)", ylabel=label)
+    axes.margins(x=0)
+    _tidy(axes)
 
 
 def _label_ratios(axes: Any, label: str) -> None:

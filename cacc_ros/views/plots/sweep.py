@@ -11,7 +11,7 @@ from cacc_ros.arrays import Array, Mask
 from cacc_ros.settings.declaration import declarations
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.views.plots.drawing import LIMIT, literal, new_figure
-from cacc_ros.views.words.sweep import short_label
+from cacc_ros.views.words.sweep import FILE_KEYS, short_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +43,7 @@ def sweep_figure(table: SweepTable) -> "Figure":
     figure = new_figure(title, 3 + 3.2 * columns, 1.2 + 3.1 * rows)
     for place, panel in enumerate(panels[:shown], 1):
         axes = figure.add_subplot(rows, columns, place)
-        mesh = _draw_map(axes, panel)
+        mesh = _draw_map(axes, panel, table.is_on_track)
         axes.set_title(
             "\n".join(f"{key}: {_short(key, panel[0, 0][key])}" for key in keys[2:]), fontsize=10
         )
@@ -52,17 +52,19 @@ def sweep_figure(table: SweepTable) -> "Figure":
     figure.colorbar(mesh, ax=figure.axes, label=_SHARE, aspect=40)
     handles, labels = axes.get_legend_handles_labels()
     figure.supxlabel(" ", fontsize=16)  # room for the legend
-    figure.legend(handles, labels, loc="lower center", ncol=3, frameon=False, borderaxespad=0)
+    figure.legend(handles, labels, loc="lower center", ncol=4, frameon=False, borderaxespad=0)
     return figure
 
 
-def _draw_map(axes: Any, cells: Any) -> Any:
+def _draw_map(axes: Any, cells: Any, on_track: bool) -> Any:
     share, collisions = _column(cells, "string_stable_fraction"), _column(cells, "collisions")
     edges = (np.arange(it + 1) - 0.5 for it in cells.shape[::-1])
     mesh = axes.pcolormesh(*edges, share, cmap="Blues", vmin=0, vmax=1)
-    boundary = f"boundary: {PASSING:.0%} string stable, no collision"
+    boundary = f"boundary: {PASSING:.0%} string stable, no {'contact' if on_track else 'collision'}"
     axes.plot(*_outline(_column(cells, "passes") > 0), color="darkorange", lw=2.5, label=boundary)
     marks = {"collision": (collisions > 0, "x", LIMIT), "refused": (np.isnan(share), "o", "grey")}
+    if on_track:
+        marks["wall contact"] = _column(cells, "wall_contacts") > 0, "+", LIMIT
     for name, (where, marker, colour) in marks.items():
         axes.plot(*np.nonzero(where)[::-1], marker, color=colour, markersize=5, label=name)
     return mesh
@@ -88,8 +90,9 @@ def _curve(cells: Any, key: str, values: list[Any]) -> "Figure":
     style = "o-" if _are_numbers(values) else "o"
     axes.errorbar(places, share, errors, fmt=style, capsize=3, label="with its 95% interval")
     axes.axhline(PASSING, color="darkorange", label="boundary")
-    if (collided := _column(cells, "collisions") > 0).any():
-        axes.plot(places[collided], share[collided], "x", color=LIMIT, ms=12, label="collision")
+    for name, marker in ("collision", "x"), ("wall contact", "+"):
+        if (hit := _column(cells, f"{name.replace(' ', '_')}s") > 0).any():
+            axes.plot(places[hit], share[hit], marker, color=LIMIT, ms=12, label=name)
     _label(axes.xaxis, key, values)
     axes.set(ylabel=_SHARE, ylim=(-0.05, 1.05), xlim=(-0.5, len(cells) - 0.5))
     axes.grid(alpha=0.3)
@@ -98,7 +101,7 @@ def _curve(cells: Any, key: str, values: list[Any]) -> "Figure":
 
 
 def _column(cells: Any, name: str) -> Array:
-    return np.array([it[name] for it in cells.flat], float).reshape(cells.shape)
+    return np.array([it.get(name) for it in cells.flat], float).reshape(cells.shape)
 
 
 def _label(side: Any, key: str, values: list[Any]) -> None:
@@ -109,7 +112,7 @@ def _label(side: Any, key: str, values: list[Any]) -> None:
 
 
 def _short(key: str, value: Any) -> str:
-    text = Path(value).name if value and key.endswith(".file") else short_label(key, value)
+    text = Path(value).name if value and key.endswith(FILE_KEYS) else short_label(key, value)
     return literal(text[:40])
 
 

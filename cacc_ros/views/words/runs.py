@@ -12,7 +12,9 @@ _MAX_ROWS = 16
 
 def describe(scenario: Scenario) -> str:
     """The scenario in one line."""
-    return f"{count(scenario.followers, 'follower')}, {describe_pair(scenario)}"
+    track = scenario.track.map or scenario.track.line
+    place = f" on {track.stem}" if track else ""
+    return f"{count(scenario.followers, 'follower')}{place}, {describe_pair(scenario)}"
 
 
 def describe_pair(scenario: Scenario) -> str:
@@ -36,17 +38,20 @@ def summary_text(summary: Summary) -> str:
 
 
 def verdict(summary: Summary) -> str:
-    """What the result comes to: a line on stability, one on safety, and any caveats."""
+    """What the result comes to: a line each on stability, safety and a track, and any caveats."""
     early = "" if summary.complete else f"Cut short, at {summary.duration:g} s. "
     stability = early + _stability(summary)
     if not summary.stable_runs and summary.acceleration_stable_fraction == 1:
         stability += " In acceleration, the fair measure when cars differ, nothing is amplified."
-    return "\n".join([stability, _safety(summary), *summary.caveats])
+    lines = [stability, _safety(summary)]
+    if summary.wall_contacts is not None:
+        lines.insert(0 if summary.wall_contacts else 2, _tracking(summary))
+    return "\n".join([*lines, *summary.caveats])
 
 
 def figures(summary: Summary) -> dict[str, str]:
     """The figures of the whole platoon, by their names."""
-    return {
+    found = {
         "Largest L2 ratio": shown(largest(summary.l2_ratios), ".4f"),
         "Largest peak ratio": shown(largest(summary.peak_ratios or []), ".3f"),
         "Head-to-tail gain": shown(summary.head_to_tail_gain, ".4f"),
@@ -55,6 +60,9 @@ def figures(summary: Summary) -> dict[str, str]:
         "Largest spacing error": shown(summary.max_spacing_error, ".3f", "m"),
         "Largest jerk": shown(summary.max_jerk, ".2f", "m/s³"),
     }
+    if summary.max_lateral_errors:
+        found["Largest lateral error"] = shown(max(summary.max_lateral_errors), ".3f", "m")
+    return found
 
 
 def followers(summary: Summary) -> Rows:
@@ -70,6 +78,7 @@ def followers(summary: Summary) -> Rows:
         "peak command": (summary.peak_commands[1:], ".2f", "m/s²"),
         "max error": (summary.max_spacing_errors, ".3f", "m"),
         "min gap": (summary.min_gaps, ".2f", "m"),
+        "max lateral error": (summary.max_lateral_errors or [], ".3f", "m"),
     }
     if _is_of_accelerations(summary):
         del columns["of accel."]
@@ -109,6 +118,19 @@ def _safety(summary: Summary) -> str:
     if summary.delivered_fraction is not None:
         facts.append(f"{summary.delivered_fraction:.1%} of beacons arrived")
     return "; ".join(facts) + "."
+
+
+def _tracking(summary: Summary) -> str:
+    said = "WALL CONTACT" if summary.wall_contacts else "No wall contact"
+    if summary.runs > 1:
+        some = f"{summary.wall_contacts} of " if summary.wall_contacts else ""
+        said += f" in {some}{summary.runs} runs"
+    if errors := summary.max_lateral_errors:
+        worst = errors.index(max(errors))
+        said += (
+            f"; follower {worst + 1} strayed most from the leader's path, by {max(errors):.3f} m"
+        )
+    return said + "."
 
 
 def _chance(interval: Sequence[float]) -> str:

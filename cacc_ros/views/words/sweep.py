@@ -5,8 +5,9 @@ from typing import Any
 
 from cacc_ros.analysis.sweeps.table import HEADWAY, PASSING, Row, SweepTable
 from cacc_ros.settings.own_law import short_name
-from cacc_ros.views.words.tables import Rows, aligned, count
+from cacc_ros.views.words.tables import Rows, aligned, count, shown
 
+FILE_KEYS = ".file", "track.map", "track.line"  # how those end whose values are paths
 _MAX_PRINTED = 60
 
 
@@ -29,8 +30,10 @@ def sweep_verdict(table: SweepTable) -> str:
     lines = [
         f"{sum(row['passes'] for row in table.rows)} of {count(len(table.rows), 'cell')} pass: "
         f"string stable in at least {PASSING:.0%} of {count(table.runs, 'run')}, with no "
-        "collision."
+        f"collision{' or wall contact' * table.is_on_track}."
     ]
+    if touched := sum(bool(row.get("wall_contacts")) for row in table.rows):
+        lines.insert(0, f"WALL CONTACT in {count(touched, 'cell')}.")
     if collided := sum(bool(row["collisions"]) for row in table.rows):
         lines.append(f"COLLISION in {count(collided, 'cell')}.")
     for ran, kind in (True, "Doubtful"), (False, "Refused"):
@@ -48,17 +51,18 @@ def overview(table: SweepTable) -> Rows:
     lines: dict[tuple[str, ...], list[Row]] = {}
     for row in sorted(table.rows, key=lambda it: -it[HEADWAY]):
         lines.setdefault(tuple(label(row[key]) for key in others), []).append(row)
-    shown = [[*others, "passes from a headway of"]]
+    found = [[*others, "passes from a headway of"]]
     for rows in lines.values():
         place = [short_label(key, rows[0][key]) for key in others]
         passing = next((i for i, row in enumerate(rows) if not row["passes"]), len(rows))
-        shown.append([*place, f"{rows[passing - 1][HEADWAY]:g} s" if passing else "none"])
-    return shown
+        found.append([*place, f"{rows[passing - 1][HEADWAY]:g} s" if passing else "none"])
+    return found
 
 
 def cells(table: SweepTable) -> Rows:
     """Each cell's main figures."""
-    shown = [[*table.over, "string stable", "95% interval", "collisions", "min gap"]]
+    rows = [[*table.over, "string stable", "95% interval", "collisions", "min gap"]]
+    rows[0] += ["wall contacts", "max lateral error"] * table.is_on_track
     for row in table.rows:
         figures = ["refused", "-", "-", "-"]
         if row["runs"]:
@@ -66,10 +70,15 @@ def cells(table: SweepTable) -> Rows:
                 f"{row['string_stable_fraction']:.1%}",
                 f"{row['string_stable_low']:.1%} to {row['string_stable_high']:.1%}",
                 str(row["collisions"]),
-                "-" if row["min_gap"] is None else f"{row['min_gap']:.2f} m",
+                shown(row["min_gap"], ".2f", "m"),
             ]
-        shown.append([*(short_label(key, row[key]) for key in table.over), *figures])
-    return shown
+        if table.is_on_track:
+            figures += [
+                shown(row["wall_contacts"], ".0f"),
+                shown(row["max_lateral_error"], ".3f", "m"),
+            ]
+        rows.append([*(short_label(key, row[key]) for key in table.over), *figures])
+    return rows
 
 
 def label(value: Any) -> str:
