@@ -51,8 +51,11 @@ def sweep_figure(table: SweepTable) -> "Figure":
             _label(side, key, values[key])
     figure.colorbar(mesh, ax=figure.axes, label=_SHARE, aspect=40)
     handles, labels = axes.get_legend_handles_labels()
-    figure.supxlabel(" ", fontsize=16)  # room for the legend
-    figure.legend(handles, labels, loc="lower center", ncol=4, frameon=False, borderaxespad=0)
+    lines = 1 + table.is_on_track
+    figure.supxlabel(" ", fontsize=16 * lines)  # room for the legend
+    figure.legend(
+        handles, labels, loc="lower center", ncol=4 - lines, frameon=False, borderaxespad=0
+    )
     return figure
 
 
