@@ -22,6 +22,10 @@ What each node has in real time, with the adapters of `turtlebot`. Settings name
 `car/`, and the types that the adapters take from and give to a car. [ros.md](ros.md) says how the
 topics are used.
 """
+ON_A_TRAIL = """## On a trail
+
+With `sensing.source: trail`, as in `turtlebot_track`, the nodes have these as well. `radar` then
+comes from `vehicle`, and only the leader has a pose."""
 
 
 def page() -> str:
@@ -30,15 +34,28 @@ def page() -> str:
         *car_nodes(scenario, 1, engaged=True, relayed=True),
         *platoon_graph(scenario, realtime=True)[:2],
     ]
+    on_trail = load_scenario("turtlebot_track", ["followers=1"])
+    further = [
+        *(it for car in (0, 1) for it in car_nodes(on_trail, car, engaged=True, relayed=True)),
+        *platoon_graph(on_trail, realtime=True)[:2],
+    ]
     context = rclpy.Context()
     rclpy.init(args=[], context=context)
-    nodes = [_node_table(spec, context) for spec in specs]
+    usual = {spec.executable: _rows(spec, context) for spec in specs}
+    nodes = [_table(f"## `{name}`", rows) for name, rows in usual.items()]
+    more = [
+        f"| `{spec.executable}` {row}"
+        for spec in further
+        for row in _rows(spec, context)
+        if row not in usual[spec.executable]
+    ]
+    nodes.append(_table(ON_A_TRAIL, sorted(set(more)), "Node"))
     context.shutdown()
     messages = map(_message_table, sorted(Path(__file__).parents[1].glob("msg/*.msg")))
     return "\n".join([INTRODUCTION, *nodes, *messages])
 
 
-def _node_table(spec: NodeSpec, context: rclpy.Context) -> str:
+def _rows(spec: NodeSpec, context: rclpy.Context) -> list[str]:
     parameters = spec.parameters | {"roll_call": False}
     overrides = [Parameter(key, value=it) for key, it in parameters.items()]
     node = NODES[spec.executable](
@@ -57,11 +74,13 @@ def _node_table(spec: NodeSpec, context: rclpy.Context) -> str:
     ]
     node.destroy_node()
     lines = (f"| `{name}` | {way} | `{kind}` | {quality} |" for name, way, kind, quality in rows)
-    shown = dict.fromkeys(re.sub(r"/vehicle_\d+", "/vehicle_<i>", it) for it in lines)
-    header = (
-        f"## `{spec.executable}`\n\n| Name | Way | Type | Quality of service |\n|---|---|---|---|"
-    )
-    return "\n".join([header, *shown, ""])
+    return list(dict.fromkeys(re.sub(r"/vehicle_\d+", "/vehicle_<i>", it) for it in lines))
+
+
+def _table(title: str, rows: list[str], *first: str) -> str:
+    columns = [*first, "Name", "Way", "Type", "Quality of service"]
+    header = f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|"
+    return "\n".join([title, "", header, *rows, ""])
 
 
 def _type(kind: Any) -> str:

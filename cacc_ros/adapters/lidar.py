@@ -10,6 +10,7 @@ from cacc_ros.native import floats
 from cacc_ros.settings.hardware import Sensing
 
 _AHEAD = 0.3  # rad to either side
+_STRAY = 0.1  # m, by which a return is nearer or farther than both of its neighbours
 
 
 def returns(ranges: Array, nearest: float, farthest: float) -> Array:
@@ -49,7 +50,13 @@ class ScanReader:
             self._order = np.argsort(bearings)
             self._bearings = bearings[self._order]
         ranges = returns(ranges[self._order].astype(float), nearest, most)
-        seen, view = np.isfinite(ranges), (float(self._bearings[0]), float(self._bearings[-1]))
+        seen, view = np.flatnonzero(ranges > 0), (self._bearings.item(0), self._bearings.item(-1))
+        if self._sensing.min_returns > 1:  # a lone stray would cut the target in two
+            steps = np.diff(ranges[seen])
+            keep = np.ones(len(seen), bool)
+            keep[1:-1] = (steps[:-1] * steps[1:] > 0) | (abs(steps[:-1]) < _STRAY)
+            keep[1:-1] |= abs(steps[1:]) < _STRAY
+            seen = seen[keep]
         return Scan(floats(self._bearings[seen]), floats(ranges[seen]), abs(step), view)
 
 

@@ -140,6 +140,15 @@ class Scenario:
         return is_due(rate / self.controller.rate, step)
 
 
+def straightened(scenario: Scenario) -> Scenario:
+    """The same cars on a straight road, where they need not track or steer."""
+    if not scenario.on_trail:
+        return scenario
+    own = {f"cars.{car}.steering.enabled": None for car, _, _ in scenario.cars}
+    shared = {"sensing.source": "scan", "steering.enabled": False}
+    return replace(scenario.changed(own | shared), track=Track())
+
+
 # What one car may have to itself. The rest is shared, since it sets the timing of the platoon.
 CAR_KEYS = tuple(
     key

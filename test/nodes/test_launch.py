@@ -13,6 +13,7 @@ from helpers import ROOT, highway, own_ploeg, paper, summary
 from rcl_interfaces.srv import GetParameters
 from std_msgs.msg import String
 
+from cacc_ros.files.scenarios import load_scenario
 from cacc_ros.gazebo.installation import current
 from cacc_ros.nodes.base import LATCHED
 
@@ -64,6 +65,28 @@ def test_a_launched_platoon_drives_as_simulated_and_ends_by_itself(launch):
     assert f"largest spacing error {expected.max_spacing_error:.3f} m" in log
     assert log.count("process has finished cleanly") == 6
     assert run.returncode == 0
+
+
+def test_a_launched_platoon_drives_a_track(launch):
+    run = launch("platoon.launch.py", "scenario:=f1tenth_track", "followers:=1", "set:=duration=6")
+    expected = summary(load_scenario("f1tenth_track", ["followers=1", "duration=6"]))
+    assert f"error {expected.max_spacing_error:.3f} m" in run.communicate(timeout=180)[0]
+
+
+def test_a_car_on_a_trail_hears_the_motion_of_a_leader_that_has_no_drive_adapter(launch, probe):
+    cars = [
+        launch(
+            "vehicle.launch.py",
+            "scenario:=turtlebot_track",
+            f"index:={it}",
+            "set:=leader.manual=true",
+        )
+        for it in (0, 1)
+    ]
+    probe.until(lambda: probe.node.count_publishers("/vehicle_0/v2v/motion/out"))
+    probe.until(lambda: probe.node.count_subscribers("/vehicle_0/v2v/motion/out"))
+    probe.until(lambda: probe.node.count_subscribers("/vehicle_1/turn"))
+    assert [len(it.children()) for it in cars] == [2, 3]
 
 
 def test_a_launched_platoon_runs_a_law_of_ones_own(launch, tmp_path):

@@ -79,6 +79,24 @@ def test_nodes_and_simulations_are_supervised_alike(tmp_path, name, changes):
     assert_same_as_simulated(tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        (
+            "f1tenth_track",
+            "duration=5 leader.start=0.5 link.duplicates=0.3 errors.scan_stamp=0.005",
+        ),
+        ("turtlebot_track", "duration=9 cars.2.faults.radar=[[5,7]] link.outages=[[3,5]]"),
+    ],
+)
+def test_nodes_and_simulations_agree_on_a_track(tmp_path, name, changes):
+    result = cacc_json(
+        "run", name, *sets(f"followers=2 track.start=4 {changes}"), "--out", tmp_path
+    )
+    assert result["wall_contacts"] == 0
+    assert_same_as_simulated(tmp_path)
+
+
 def test_nodes_and_simulations_replay_a_radio_trace_alike(tmp_path):
     (tmp_path / "radio.csv").write_text("time,delay\n0,0.4\n0.1,0.03\n0.2,0.05\n0.6,0.3\n0.7,0\n")
     changes = sets(f"followers=2 duration=5 link.file={tmp_path}/radio.csv")

@@ -14,7 +14,7 @@ from cacc_ros.analysis.stability.limits import Ranges, Stability
 from cacc_ros.analysis.stability.response import Response
 from cacc_ros.errors import InputError
 from cacc_ros.files.results.formats import FORMAT_VERSION
-from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.scenario import Scenario, straightened
 from cacc_ros.settings.sections import Faults
 from cacc_ros.sim.experiment import Experiment
 
@@ -75,7 +75,8 @@ def analyze(
 ) -> Findings:
     """Analyse the settings that all cars share. `progress` gets each share of the work done."""
     check_options(runs, sigmas)
-    scenario = experiment.scenario
+    scenario = straightened(experiment.scenario)
+    experiment = experiment._replace(scenario=scenario, track=None)
     plain = replace(scenario, cars=(), faults=Faults(beacon_gain=scenario.faults.beacon_gain))
     steady = experiment._replace(scenario=plain.changed(_EVENTS | _SUPERVISOR))
     stability: Stability = Stability(

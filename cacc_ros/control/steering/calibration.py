@@ -40,15 +40,21 @@ _DRIFT = 0.01  # of those spreads, from one comparison to the next
 _SLOPPY = np.array([0.005, 0.005, 0.002])  # m, m and rad, by which any one stretch may be off
 _UNLIKELY = 25.0  # a step of five standard deviations, squared
 _POINTS, _FEWEST = 250, 30
+_FITTING = 0.6  # the share of points that meet their wall, though others were hidden
 _WALL = 0.15  # m to either side of a point, through which a wall is drawn
 _ROUGH = 0.015  # m, of a wall
 
 
 class Calibration:
-    """A Kalman filter on the `corrections`, which compares each scan with the one before."""
+    """A Kalman filter on the `corrections`, which compares each scan with the one before.
+
+    `misfit` sums up by how much fewer points have met their walls than should. No small error
+    does that.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.corrections, self._covariance = Corrections(), np.diag(_SPREADS**2)
+        self.misfit = 0.0
         self._noise = float(np.hypot(scenario.sensors.range_noise, _ROUGH))
 
     def compare(self, earlier: Scan, then: Viewpoint, later: Scan, now: Viewpoint) -> None:
@@ -62,6 +68,8 @@ class Calibration:
         slopes = (_effects(seen, then, now) * (normals * turn).conj()).real
         gate = 3 * self._noise + 0.05 * abs(_place(now.axle) - _place(then.axle))
         fits = (abs(misses) < gate) & (normals != 0)  # a car has moved on by far more
+        if (walls := np.count_nonzero(normals)) >= 2 * _FEWEST:
+            self.misfit = max(self.misfit + _FITTING - float(fits.sum() / walls), 0.0)
         if fits.sum() >= _FEWEST:
             self._update(slopes[:, fits], misses[fits])
 

@@ -12,7 +12,9 @@ from cacc_ros.control.steering.motion import MEMORY, PERIOD, Motion
 from cacc_ros.native import i64, vec
 from cacc_ros.settings.scenario import Scenario
 
-_MOST_BIAS: Final = 0.05  # rad/s. A car at rest that turns faster is being turned
+_STILL: Final = 0.05  # rad/s. A car at rest that turns faster is being turned
+_MOST_BIAS: Final = 0.25  # rad/s, which the first sample may show on a car that cannot spin
+_HOLDING: Final = 0.15  # s, for which a sample of the gyro says more than the steering does
 _BIAS_MEMORY: Final = 10.0  # s at rest
 # Between two scans that are compared: at least so many car lengths and m, and at most so many s.
 _LENGTHS: Final = 1.5
@@ -37,7 +39,8 @@ class DeadReckoning:
         self._learns = scenario.steering.self_calibration
         self._earlier: tuple[Scan, Viewpoint, float] | None = None  # with the distance then
         self._resting = 3 * scenario.sensors.speed_noise + 1e-3  # m/s
-        self._bias = self._rested = 0.0
+        self._bias = self._rested = self._surplus = self._unmeasured = 0.0
+        self._most_bias = _MOST_BIAS if scenario.steering.wheelbase else _STILL
         self._pace: Final = Pace(scenario)
         self._stride: i64 = max(scenario.steps(PERIOD), 1)
         self._instants: i64 = 0
@@ -46,14 +49,21 @@ class DeadReckoning:
         self._courses: Final = History(room)
         self._offsets: Final = History(room)
 
-    def advance(self, speed: float, yaw_rate: float, offset: float) -> None:
-        """Call once an instant, with NaN for no sample. The car is `offset` left of its aim."""
+    def advance(self, speed: float, yaw_rate: float, steered: float, offset: float) -> None:
+        """Call once an instant, with NaN for no sample.
+
+        The car should turn by the curvature `steered`, and is `offset` to the left of its aim.
+        """
         corrections = self.calibration.corrections
         speed *= 1 + corrections.odometry
         self._pace.observe(speed)
         speed = speed if finite(speed) else self.speed
-        yaw_rate = self._unbiased(yaw_rate, speed) * (1 + corrections.gyro)
-        yaw_rate = yaw_rate if finite(yaw_rate) else self.yaw_rate
+        if finite(yaw_rate):
+            yaw_rate = self._unbiased(yaw_rate, speed) * (1 + corrections.gyro)
+            self._surplus, self._unmeasured = yaw_rate - speed * steered, 0.0
+        else:
+            self._unmeasured += self._dt
+            yaw_rate = speed * steered + (self._surplus if self._unmeasured < _HOLDING else 0.0)
         mean_speed, mean_rate = (self.speed + speed) / 2, (self.yaw_rate + yaw_rate) / 2
         step = self._way(mean_speed, mean_rate, self._dt)
         self.pose, self._unshifted = placed(self.pose, step), placed(self._unshifted, step)
@@ -71,7 +81,9 @@ class DeadReckoning:
             if float(self._instants) * self._dt - then.time > _LONGEST:
                 self._earlier = None
             elif abs(self.distance - distance) > self._baseline:
-                self.calibration.compare(earlier, then, scan, self._viewpoint(self._unshifted, after))
+                self.calibration.compare(
+                    earlier, then, scan, self._viewpoint(self._unshifted, after)
+                )
                 self._earlier = None
         if self._earlier is None:
             self._earlier = scan, self._viewpoint(self._unshifted, after), self.distance
@@ -80,7 +92,8 @@ class DeadReckoning:
     def learn_from(self, earlier: "DeadReckoning") -> None:
         """Take what was found for the same sensors."""
         self._bias, self._rested = earlier._bias, earlier._rested
-        self.calibration = earlier.calibration
+        if not earlier.calibration.misfit:
+            self.calibration = earlier.calibration
 
     def slip_angle(self, speed: float, yaw_rate: float) -> float:
         """By how much a rear axle moves to the left of where it points."""
@@ -120,7 +133,8 @@ class DeadReckoning:
         return Viewpoint(float(self._instants) * self._dt, axle, lidar, self.speed, self.yaw_rate)
 
     def _unbiased(self, yaw_rate: float, speed: float) -> float:
-        if abs(self._pace.speed) + abs(speed) > self._resting or not abs(yaw_rate) < _MOST_BIAS:
+        turns = abs(yaw_rate - self._bias) > (_STILL if self._rested else self._most_bias)
+        if turns or abs(self._pace.speed) + abs(speed) > self._resting:
             return yaw_rate - self._bias
         self._rested = min(self._rested + self._dt, _BIAS_MEMORY)
         self._bias += (yaw_rate - self._bias) * self._dt / self._rested

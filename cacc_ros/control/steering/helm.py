@@ -53,6 +53,10 @@ class Helm:
         """Whether the gyro shows about the turn that was asked for."""
         return abs(self._disobedience) < _DISOBEYED * self._tightest
 
+    def expected(self) -> float:
+        """The curvature that the car has by all that is known of its steering."""
+        return self.turning * (1 + self._gain) + self._bias
+
     def watch(self, age: i64) -> None:
         """Call once an instant, which was `age` steps ago."""
         own = self._own
@@ -62,7 +66,7 @@ class Helm:
         surplus = own.yaw_rate * self._dt - own.speed * self._dt * self.turning
         if own.speed > 0:
             most, bend = _DISOBEYED * self._tightest, _BEND * self._tightest
-            unforeseen = surplus - (self._bias + self._gain * self.turning) * distance
+            unforeseen = own.yaw_rate * self._dt - self.expected() * distance
             learnt = unforeseen / (_LEARNING * self._length) / (bend * bend + self.turning**2)
             self._bias = clip(self._bias + learnt * bend * bend, -most, most)
             self._gain = clip(self._gain + learnt * self.turning, -_MOST_GAIN, _MOST_GAIN)
@@ -75,7 +79,9 @@ class Helm:
         whole: i64 = math.floor(steps)
         for ago in range(whole, -1, -1):
             distance = speed * self._dt * min(steps - float(ago), 1.0)
-            pose = moved(pose, distance, distance * (self._ago(ago) * (1 + self._gain) + self._bias))
+            pose = moved(
+                pose, distance, distance * (self._ago(ago) * (1 + self._gain) + self._bias)
+            )
         distance, left, turned = trail.locate(pose, progress + speed * steps * self._dt)
         reach = self.reach()
         approach = clip((aside - left) / (2 * _DAMPING * reach), -0.5, 0.5)  # rad

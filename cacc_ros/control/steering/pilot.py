@@ -16,6 +16,8 @@ from cacc_ros.native import i64
 BLOCKED: Final = "the way is blocked"
 DISOBEYED: Final = "the car does not turn as it is steered"
 ASTRAY: Final = "the car is off its trail"
+MISFIT: Final = "the walls do not move as odometry and gyro say"
+_MOST_MISFIT: Final = 0.4
 _EAGER: Final = 1.15  # times the braking that would just do
 
 
@@ -44,7 +46,7 @@ class Pilot:
         self._lidar: Final = Watchdog(scenario, 3 / scenario.sensors.radar_rate)
         self._instant: i64 = 0
         self._fingerprint = math.nan
-        self._disobeyed = False
+        self._failure = ""  # which lasts for as long as the car is engaged
 
     def observe(self, samples: Measurement, age: i64) -> None:
         """As `Driver.observe`. It fills in the gap."""
@@ -74,7 +76,7 @@ class Pilot:
         if self.way.blocked_at < math.inf:
             room = self.way.blocked_at - self.progress - self.standstill / 2
             supervisor.ceiling = min(supervisor.ceiling, self.stop_within(room))
-        if self.problem in (DISOBEYED, ASTRAY):  # it cannot be steered while it stops
+        if self.problem in (DISOBEYED, MISFIT, ASTRAY):  # it cannot be steered while it stops
             supervisor.ceiling = self.stop_within(0.0)
         return self.driver.step()
 
@@ -123,10 +125,12 @@ class Pilot:
             speed = odometry.speed
         if finite(yaw_rate):
             self._gyro.feed(self._instant)
-        if self.steers and supervisor.engaged and (self._disobeyed or not finite(yaw_rate)):
-            missed = float(self._instant - self._gyro.fed) * self.dt > self.response
-            yaw_rate = self.own.speed * self.helm.turning if missed or self._disobeyed else yaw_rate
-        self.own.advance(speed, yaw_rate, self.left - self.way.aside if self.steers else 0.0)
+        steered = offset = 0.0
+        if self.steers and supervisor.engaged:
+            steered, offset = self.helm.expected(), self.left - self.way.aside
+            if self._failure == DISOBEYED:  # more likely the gyro, and else nothing can be done
+                yaw_rate = math.nan
+        self.own.advance(speed, yaw_rate, steered, offset)
 
     def _is_fresh(self, scan: Scan) -> bool:
         fingerprint = 0.0
@@ -141,9 +145,12 @@ class Pilot:
     def _own_problem(self) -> str:
         supervisor = self.driver.supervisor
         step, steering = supervisor.senses.step, self.steers and supervisor.engaged
-        self._disobeyed = steering and (self._disobeyed or not self.helm.is_obeyed())
-        if self._disobeyed:
-            return DISOBEYED
+        if not self.helm.is_obeyed():
+            self._failure = self._failure or DISOBEYED
+        if self.own.calibration.misfit > _MOST_MISFIT:
+            self._failure = self._failure or MISFIT
+        if steering and self._failure:
+            return self._failure
         if steering and abs(self.left) > self.width + self.length / 2:
             return ASTRAY
         if self._gyro.is_stale(step):

@@ -64,7 +64,7 @@ class Pursuit:
         self._told = self._heard = -math.inf
         self._offset = self._missing = self._disagreement = 0.0
         self._run: i64 = 0  # of sightings
-        self._given_up = False
+        self._given_up = self._vanished = False  # the second, from where nothing hid it
 
     def target(self) -> Pose:
         """The rear axle of the car ahead, at the last scan."""
@@ -188,5 +188,6 @@ class Pursuit:
             self.give_up()
         elif self._missing > self._most_missing or self.unaware() > self._patience:
             self.problem = LOST
-        elif self._run >= _FOUND:
-            self.problem = ""
+            self._vanished |= self._missing > self._most_missing
+        elif self._run >= _FOUND or (not self._vanished and self.unaware() <= self._grace):
+            self.problem, self._vanished = "", False

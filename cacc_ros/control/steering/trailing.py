@@ -18,6 +18,7 @@ _ALLOWANCE: Final = 1.5  # times the leader's cornering
 _SETTLING: Final = 0.3  # s, in which the speed for a bend is taken
 _SEARCH: Final = 0.5  # s, before not having found a car is a problem
 _AHEAD: Final = 1.0  # rad to either side, within which a car is sought
+_GLIMPSES: Final = 3  # scans in a row, which must agree on it
 _FARTHEST: Final = 4.0  # times the gap that it should have, and a car's length
 
 
@@ -33,8 +34,10 @@ class Trailing(Pilot):
         self._bumpers = scenario.nose + ahead.overhang
         self._cornering = _ALLOWANCE * scenario.steering.cornering
         self._tightest = scenario.steering.tightest(scenario.body)
-        self._search = _SEARCH + 3 / scenario.sensors.radar_rate
+        self._search = _SEARCH + 2 * _GLIMPSES / scenario.sensors.radar_rate
         self._fastest = math.inf  # for the bends ahead
+        self._glimpse: Pose = 0.0, 0.0, 0.0  # of the likeliest target, until it is taken
+        self._glimpses, self._glimpsed_at, self._top_speed = 0, 0.0, scenario.drive.max_speed
 
     def receive(self, beacon: Beacon, motion: Motion) -> None:
         """The beacon tells this car when the motion was, so no clock need agree."""
@@ -98,7 +101,11 @@ class Trailing(Pilot):
             cost = chord + abs(y)
             if chord < farthest and 2 * abs(y) < self._tightest * chord * chord and cost < lowest:
                 best, lowest = found, cost
-        if lowest < math.inf:
+        near = self.width / 2 + self._top_speed * (time - self._glimpsed_at)
+        again = length(best[0] - self._glimpse[0], best[1] - self._glimpse[1]) < near
+        self._glimpses = 0 if lowest == math.inf else self._glimpses + 1 if again else 1
+        self._glimpse, self._glimpsed_at = best, time
+        if self._glimpses >= _GLIMPSES:
             self.pursuit = Pursuit(self.driver.scenario, self.own, self._lookout, best, time)
             self.trail, self.progress = self.pursuit.trail, self.pursuit.start
         return self.pursuit

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cacc_ros.settings.declaration import setting, values
-from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.scenario import Scenario, straightened
 
 MARKERS = "/markers"
 MOTION_IN, MOTION_OUT = "v2v/motion/in", "v2v/motion/out"
@@ -87,11 +87,7 @@ def namespace(index: int) -> str:
 
 def platoon_graph(scenario: Scenario, realtime: bool = False) -> list[NodeSpec]:
     """A whole simulated platoon. On a straight road, a radar stands for any way of sensing."""
-    if scenario.on_trail and not scenario.track.is_set:
-        steering = {f"cars.{it}.steering.enabled": None for it, _, _ in scenario.cars}
-        scenario = scenario.changed(
-            steering | {"sensing.source": "scan", "steering.enabled": False}
-        )
+    scenario = scenario if scenario.track.is_set else straightened(scenario)
     common = _parameters(scenario) | {"lockstep": not realtime, "roll_call": True}
     return [
         NodeSpec("plant", "/", common),
