@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cacc_ros.adapters.lidar import wrapped
+from cacc_ros.adapters.lidar import bearings_of, wrapped
 from cacc_ros.arrays import Array
 from cacc_ros.settings.hardware import Sensing
 
@@ -36,8 +36,7 @@ class Mounting(NamedTuple):
 
 def sees_ahead(angles: Array, sensing: Sensing) -> bool:
     """Whether any beam points about straight ahead."""
-    bearings = wrapped(sensing.yaw + (-angles if sensing.upside_down else angles))
-    return bool((abs(bearings) < _NEAR).any())
+    return bool((abs(bearings_of(angles, sensing)) < _NEAR).any())
 
 
 def find_mounting(sweeps: Sequence[Sweep], sensing: Sensing) -> Mounting | None:

@@ -83,6 +83,8 @@ def _identify(commands: Any) -> None:
     add("log", type=Path, help="a table, or a rosbag2")
     quantities = {"choices": ("acceleration", "speed"), "default": "acceleration"}
     add("--command", dest="quantity", help="what the log's command is", **quantities)
+    add("--steering", action="store_true", help="fit the steering and the tyres' slip instead")
+    add("--keep-slip", action="store_true", help="with --steering, leave the slip as it is set")
     add("--scenario", help="that of the drive, on which car.yaml is based")
     add("--index", type=int, help="which car; 0 leads")
     _out(add, "save car.yaml and fit.png")
@@ -91,7 +93,7 @@ def _identify(commands: Any) -> None:
 
 def _doctor(commands: Any) -> None:
     add = _command(commands, "doctor", "check a live car's topics against its scenario")
-    add("--seconds", type=_count, default=4, help="how long to listen")
+    add("--seconds", type=_count, help="how long to listen (4, or 15 with sensing.source trail)")
     add("--index", type=int, default=1, help="which car; 0 leads")
 
 

@@ -9,6 +9,14 @@ from cacc_ros.nodes.running.environment import check_installation
 from cacc_ros.nodes.running.graph import CarOptions, namespace
 from cacc_ros.settings.declaration import declarations
 
+# For how many seconds it listens, and what the user must do meanwhile.
+_STRAIGHT = 4, "Roll the car forward by hand."
+_ON_TRAIL = (
+    15,
+    "Roll or drive the car 2 m straight forward, towards a corner of the room. Then turn it to and "
+    "fro by about 30 degrees, once a second, and keep it level.",
+)
+
 
 def main(arguments: Namespace) -> None:
     """Check a live car."""
@@ -17,8 +25,10 @@ def main(arguments: Namespace) -> None:
     check_installation()
     from cacc_ros.nodes.car.doctor import examine
 
-    say(f"Listening to {namespace(index)} for {arguments.seconds} s. Roll the car forward by hand.")
-    findings = examine(scenario, index, arguments.seconds)
+    seconds, task = _ON_TRAIL if scenario.on_trail else _STRAIGHT
+    seconds = arguments.seconds or seconds
+    say(f"Listening to {namespace(index)} for {seconds} s. {task}")
+    findings = examine(scenario, index, seconds)
     faults = sum(bool(it.remedy) for it in findings)
     if arguments.json:
         print(json.dumps({"ok": not faults, "findings": [it._asdict() for it in findings]}))

@@ -2,8 +2,9 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,9 @@ from cacc_ros.files.tables.series import find_gaps
 from cacc_ros.files.tables.table import Reading
 
 ODOMETRY, THROTTLE = "nav_msgs/msg/Odometry", "cacc_ros/msg/Throttle"
-RADAR = "cacc_ros/msg/RadarTarget"
+RADAR, ACKERMANN = "cacc_ros/msg/RadarTarget", "ackermann_msgs/msg/AckermannDriveStamped"
+# Its fields as far as CDR tells them apart. Few installations have the package.
+_ACKERMANN_FIELDS = "std_msgs/Header header\nfloat32 steering_angle\nfloat32[4] others"
 _LAYOUTS = {ODOMETRY: ODOMETRY_SPEED_X, THROTTLE: THROTTLE_ACCELERATION, RADAR: RADAR_RANGE}
 
 
@@ -36,6 +39,11 @@ class Bag:
         self.kinds: dict[str, str] = {it.topic: it.msgtype for it in reader.connections}
         self.counts: dict[str, int] = {topic: it.msgcount for topic, it in reader.topics.items()}
 
+    @property
+    def duration(self) -> float:
+        """In s."""
+        return float(self._reader.duration / 1e9)
+
     def topics(self, kind: str) -> list[str]:
         """Those of this type that hold messages, with 2 before 10."""
         found = (it for it in self.kinds if self.kinds[it] == kind and self.counts[it])
@@ -51,14 +59,24 @@ class Bag:
             origin, stamp = sec * 10**9 if origin is None else origin, sec * 10**9 + nanosec
             row = (stamp - origin) / 1e9, value, (recorded - stamp) / 1e9
             samples[connection.topic].extend(row)
-        signals = {}
-        for topic, rows in samples.items():
-            times, values, lateness = np.reshape(rows, (-1, 3)).T
-            if not np.ptp(times):  # its publisher leaves the stamp alone
-                times, lateness = times + lateness, 0 * lateness
-            times, first = np.unique(times, return_index=True)
-            signals[topic] = Signal(times, values[first], float(np.median(lateness)))
-        return signals
+        return {topic: _by_stamps(*np.reshape(it, (-1, 3)).T) for topic, it in samples.items()}
+
+    def decoded(self, topic: str, value: Callable[[Any], Any], spacing: float = 0) -> Signal:
+        """The `value` of each of a standard type's messages, at most one in `spacing` seconds.
+
+        The times of all topics count from the start of the bag.
+        """
+        wanted = [it for it in self._reader.connections if it.topic == topic]
+        stamps, values, due = [], [], 0
+        for connection, recorded, data in self._reader.messages(wanted):
+            if recorded >= due:
+                message = _types().deserialize_cdr(data, connection.msgtype)
+                at = message.header.stamp if hasattr(message, "header") else None
+                stamp, due = at.sec * 10**9 + at.nanosec if at else 0, recorded + int(spacing * 1e9)
+                stamps.append((stamp - self._reader.start_time, recorded - stamp))
+                values.append(value(message))
+        times, lateness = np.transpose(stamps) / 1e9
+        return _by_stamps(times, np.array(values), lateness)
 
     def speeds(self, topic: str, signal: Signal, reading: Reading) -> tuple[Signal, list[Remark]]:
         """Odometry without the samples that are not finite. A long gap is refused."""
@@ -75,6 +93,22 @@ class Bag:
                 raise InputError(f"{gap}, too long to fill; raise {reading.setting('max_gap')}")
             remarks.append(Remark(f"{gap}, which is interpolated", is_warning=True))
         return signal._replace(times=signal.times[present], values=signal.values[present]), remarks
+
+
+def _by_stamps(times: Array, values: Array, lateness: Array) -> Signal:
+    if not np.ptp(times):  # its publisher leaves the stamp alone
+        times, lateness = times + lateness, 0 * lateness
+    times, first = np.unique(times, return_index=True)
+    return Signal(times, values[first], float(np.median(lateness)))
+
+
+@cache
+def _types() -> Any:
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+    types = get_typestore(Stores.ROS2_HUMBLE)
+    types.register(get_types_from_msg(_ACKERMANN_FIELDS, ACKERMANN))
+    return types
 
 
 def is_bag(path: Path) -> bool:

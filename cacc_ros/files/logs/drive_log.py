@@ -30,22 +30,28 @@ def read_drive_log(
         return _read_bag(path, index, reading)
     table = read_table(path, "log", reading)
     command = _command_column(table)
-    if cars := rows_by_car(table):
-        car = next(iter(cars)) if index is None else str(index)
-        if car not in cars:
-            raise table.error(f"it has no vehicle {index}, only {listed(cars)}")
-        table = cars[car]
+    table, car = one_car(table, index)
     table, _, times, (speeds,), understood = read_series(table, [speed_column(table)])
 
     named = unit_in(table.heading(command), SPEED_UNITS)
     unit = speed_unit(table, command) if of_speed else named
     commands = table.numbers(command) * SPEED_UNITS[unit or "m/s"]
-    commands = _held(table, times, commands)
+    commands = held_commands(table, times, commands)
     table.note(
-        f"{f'vehicle {car}, ' if cars else ''}{understood}, command from {table.heading(command)} "
-        f"({unit or ('m/s' if of_speed else 'm/s²')}); {_extent(times, speeds)}"
+        f"{car}{understood}, command from {table.heading(command)} "
+        f"({unit or ('m/s' if of_speed else 'm/s²')}); {extent(times, speeds)}"
     )
     return DriveLog(times, commands, speeds), table.remarks
+
+
+def one_car(table: Table, index: int | None) -> tuple[Table, str]:
+    """The rows of car `index`, or else of the first, and the words that start a note on them."""
+    if not (cars := rows_by_car(table)):
+        return table, ""
+    car = next(iter(cars)) if index is None else str(index)
+    if car not in cars:
+        raise table.error(f"it has no vehicle {index}, only {listed(cars)}")
+    return cars[car], f"vehicle {car}, "
 
 
 def _command_column(table: Table) -> int:
@@ -60,7 +66,7 @@ def _command_column(table: Table) -> int:
     return likely[0]
 
 
-def _held(table: Table, times: Array, commands: Array) -> Array:
+def held_commands(table: Table, times: Array, commands: Array) -> Array:
     """A missing command is taken to be the one before."""
     missing, reading = np.isnan(commands), table.reading
     last = np.maximum.accumulate(np.where(missing, 0, np.arange(len(commands))))
@@ -89,9 +95,10 @@ def _read_bag(path: Path, index: int | None, reading: Reading) -> tuple[DriveLog
         raise InputError(f"in {path}, {' and '.join(pair)} do not overlap in time")
     times = throttle.times[used]
     speeds = np.interp(times, odometry.times, odometry.values)
-    note = Remark(f"bag {path}: {' and '.join(pair)}; {_extent(times, speeds)}")
+    note = Remark(f"bag {path}: {' and '.join(pair)}; {extent(times, speeds)}")
     return DriveLog(times - times[0], throttle.values[used], speeds), [note, *warnings]
 
 
-def _extent(times: Array, speeds: Array) -> str:
+def extent(times: Array, speeds: Array) -> str:
+    """For a note."""
     return f"{times[-1] - times[0]:g} s, top speed {speeds.max():.2f} m/s"

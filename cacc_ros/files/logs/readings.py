@@ -11,6 +11,7 @@ from cacc_ros.settings.sections import Leader
 
 PLATOON_ROLES = ("time", "speed", "gap", "command", "vehicle")
 DRIVE_ROLES = ("time", "speed", "command", "vehicle")
+STEERING_ROLES = (*DRIVE_ROLES, "gyro", "x", "y", "heading", "pose", "scan")
 
 
 def log_reading(roles: Collection[str], columns: Mapping[str, str], **given: Any) -> Reading:

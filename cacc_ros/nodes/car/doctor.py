@@ -16,6 +16,7 @@ from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, checked_topic
 from cacc_ros.nodes.car import findings
 from cacc_ros.nodes.car.findings import Finding, Heard
 from cacc_ros.nodes.car.output import output_type
+from cacc_ros.nodes.car.trail_findings import of_lidar
 from cacc_ros.nodes.running.graph import namespace
 from cacc_ros.settings.scenario import Scenario
 
@@ -32,6 +33,7 @@ _CONTENT = {
     RadarTarget: findings.of_radar,
     Range: findings.of_beam,
 }
+_AHEAD = {"none": RadarTarget, "scan": LaserScan, "range": Range, "trail": LaserScan}
 _DISCOVERY = 4.0  # s that DDS may take to find a publisher, which do not count as listening
 # In a car's namespace, each of these must have one source.
 _OWN = ("odom", "imu", "radar", "throttle", "steering", "v2v/out")
@@ -89,7 +91,9 @@ class _Doctor:
                     advice += "; a VESC is silent until its first steering command"
                 yield Finding(topic.name, "has a publisher, but is silent", advice)
             elif len(ends) == 1:  # a mixture would only give false advice
-                yield from findings.of_timing(heard, self._scenario, topic.rate_key)
+                yield findings.of_rate(heard, self._scenario, topic.rate_key)
+                if not (topic.kind is LaserScan and self._scenario.on_trail):  # see `of_lidar`
+                    yield from findings.of_age(heard, self._scenario)
                 yield from self._content(topic, heard)
         yield from self._outputs()
         yield from self._rivals()
@@ -97,8 +101,10 @@ class _Doctor:
     def _content(self, topic: _Topic, heard: Heard) -> Iterator[Finding]:
         if topic.kind is not LaserScan:
             return _CONTENT[topic.kind](heard, self._scenario)
-        odometry = next(it for topic, it in self._heard.items() if topic.kind is Odometry)
-        return findings.of_scans(heard, odometry, self._scenario)
+        others = {topic.kind: it for topic, it in self._heard.items()}
+        if self._scenario.on_trail:
+            return of_lidar(heard, others[Odometry], others[Imu], self._scenario)
+        return findings.of_scans(heard, others[Odometry], self._scenario)
 
     def _rivals(self) -> Iterator[Finding]:
         node, output = self._node, ""
@@ -117,7 +123,7 @@ class _Doctor:
                 yield Finding(name, f"is published by {sources[0]}, which must not drive as well")
 
     def _inputs(self, index: int) -> Iterator[_Topic]:
-        sensing = self._scenario.sensing
+        sensing, on_trail = self._scenario.sensing, self._scenario.on_trail
         adapted = sensing.source != "none"
 
         def topic(kind: Any, key: str, plain: str, rate_key: str) -> _Topic:
@@ -126,11 +132,11 @@ class _Doctor:
             return _Topic(self._node.resolve_topic_name(plain), kind, "", rate_key)
 
         yield topic(Odometry, "sensing.odom_topic", "odom", "sensors.odom_rate")
-        if index == 0:
+        if index == 0 and not on_trail:
             return
-        if sensing.imu_axis != "none":
+        if sensing.imu_axis != "none" or on_trail:
             yield topic(Imu, "sensing.imu_topic", "imu", "sensors.imu_rate")
-        if kind := {"none": RadarTarget, "scan": LaserScan, "range": Range}.get(sensing.source):
+        if kind := _AHEAD.get(sensing.source):
             yield topic(kind, "sensing.topic", "radar", "sensors.radar_rate")
 
     def _outputs(self) -> Iterator[Finding]:
@@ -176,6 +182,8 @@ class _Doctor:
         if others:
             how = f"set {topic.key} to" if topic.key else "remap it to"
             remedy += f", or {how} {' or '.join(others[:3])}"
-        if topic.kind is Imu:
+        if topic.kind is Imu and self._scenario.on_trail:
+            remedy += "; sensing.source trail needs its gyro"
+        elif topic.kind is Imu:
             remedy += "; with no IMU, set sensing.imu_axis=none"
         return Finding(topic.name, f"is missing: nothing {verb} it", remedy)

@@ -48,14 +48,17 @@ class Heard:
         return stamps + self.age() if stamps.all() else np.array(self.arrivals)
 
 
-def of_timing(heard: Heard, scenario: Scenario, rate_key: str) -> Iterator[Finding]:
-    """Whether it comes as often and as promptly as the scenario says."""
+def of_rate(heard: Heard, scenario: Scenario, rate_key: str) -> Finding:
+    """Whether it comes as often as the scenario says."""
     rate = (len(heard.arrivals) - 1) / (heard.arrivals[-1] - heard.arrivals[0])
     expected = min(scenario.flat()[rate_key], scenario.controller.rate)
     remedy = f"raise its rate to {expected:g} Hz, or set {rate_key}={rate:.0f}"
     slow = rate < 0.7 * expected
-    yield Finding(heard.topic, f"{'is slow, ' * slow}{rate:.0f} Hz", remedy * slow)
+    return Finding(heard.topic, f"{'is slow, ' * slow}{rate:.0f} Hz", remedy * slow)
 
+
+def of_age(heard: Heard, scenario: Scenario) -> Iterator[Finding]:
+    """Whether it comes as promptly."""
     age = heard.age()
     if heard.stamps().any() and not -0.05 < age < scenario.sensors.delay + 0.1:
         remedy = f"set sensors.delay={age:.2f}"
@@ -84,6 +87,8 @@ def of_imu(heard: Heard, scenario: Scenario) -> Iterator[Finding]:
     unit = "g" if 0.8 < size < 1.2 else "mps2" if size > 5 else sensing.imu_unit
     if unit != sensing.imu_unit:
         yield Finding(heard.topic, f"feels gravity as {size:.2f}", f"set sensing.imu_unit={unit}")
+    elif sensing.imu_axis == "none":  # only its gyro is used
+        return
     elif abs(forward_acceleration(reading, (0, 0, 0, 0), sensing)) > 0.7 * GRAVITY:
         fault = f"has gravity along {sensing.imu_axis}"
         yield Finding(heard.topic, fault, "set sensing.imu_axis to the axis that points forward")

@@ -1,0 +1,1 @@
+"""What a test drive says of how a car turns."""
