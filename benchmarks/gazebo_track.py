@@ -6,10 +6,15 @@ With CACC_FIELD_DATA, they also lap its maps. It takes about a quarter of an hou
 import json
 import subprocess
 import sys
-import time
+import tempfile
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 from common import DATA, HERE
+
+from cacc_ros.files.experiments import prepare
+from cacc_ros.files.scenarios import load_scenario
 
 LAPS = {
     "`f1tenth_track`, 2 m/s": ("f1tenth_track", []),
@@ -17,7 +22,7 @@ LAPS = {
     "`turtlebot_track`": ("turtlebot_track", []),
 }
 for name in ("berlin", "levine", "JFR_racingv6", "tb3_world") if DATA else ():
-    folder = HERE / str(DATA) / "maps" / name
+    folder = Path(str(DATA), "maps").absolute() / name
     files = [f"track.map={next(folder.glob('*.yaml'))}", f"track.line={folder / 'line.csv'}"]
     if name == "tb3_world":
         LAPS[f"TurtleBots on `{name}`"] = "turtlebot_track", files
@@ -36,12 +41,21 @@ def deviations(summary: Any) -> str:
 
 
 if __name__ == "__main__":
-    print("| Track | In Gazebo, m | Built in, m | Spacing error, m | Contacts | Took, s |")
-    print("|---" * 6 + "|")
+    print("| Track | Lap | Driven | In Gazebo | Built in | Spacing error | Contacts |")
+    print("|---" * 7 + "|")
     for name, (scenario, changes) in LAPS.items():
-        began = time.monotonic()
-        its = lap(changes, "run", scenario, "--plant=gazebo")
-        took, ours = time.monotonic() - began, lap(changes, "simulate", scenario)
-        row = name, deviations(its), deviations(ours), f"{its['max_spacing_error']:.3f}"
+        with tempfile.TemporaryDirectory() as out:
+            its = lap(changes, "run", scenario, "--plant=gazebo", f"--out={out}")
+            rows = np.genfromtxt(f"{out}/trajectories.csv", delimiter=",", names=True)
+        driven = np.ptp(rows["position"][rows["vehicle"] == 3])  # by the last car
+        track, ours = (
+            prepare(load_scenario(scenario, changes)).track,
+            lap(changes, "simulate", scenario),
+        )
         contacts = its["collisions"] + its["wall_contacts"]
-        print("", *row, contacts, f"{took:.0f}", "", sep=" | ", flush=True)
+        assert track
+        print(
+            f"| {name} | {track.lap.length:.1f} | {driven:.1f} | {deviations(its)} "
+            f"| {deviations(ours)} | {its['max_spacing_error']:.3f} | {contacts} |",
+            flush=True,
+        )
