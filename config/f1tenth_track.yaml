@@ -40,5 +40,5 @@ sensors:
   gyro_noise: 0.005
 link: {loss: 0.2, delay: 0.02, rate: 10}
 leader: {profile: ramp, initial_speed: 0, speed: 2.0, accel: 1.0, start: 2.0}
-sensing: {source: trail, offset: 0.15, imu_topic: car/sensors/imu/raw, imu_unit: g}
+sensing: {source: trail, offset: 0.15, imu_topic: car/sensors/imu/raw, imu_unit: g, gyro_unit: deg}
 drive: {output: ackermann, topic: car/drive, max_speed: 5.0, mass: 3.74, wheel_radius: 0.05}

@@ -32,6 +32,7 @@ def test_every_module_imports():
         (["design", "paper"], "H-infinity norm"),
         (["simulate", "paper", *SMALL, "--out=out"], "Saved in"),
         (["simulate", "highway", *SMALL, "--runs=3"], "No collision in 3 runs"),
+        (["simulate", "f1tenth_track", *sets("followers=1 duration=3"), "--out=out"], "Saved in"),
         (["analyze", "paper", *SMALL, "--out=out"], "Exact"),
         (["analyze", "highway", *SMALL, "--set=controller.type=acc", "--runs=2"], "Measured"),
         (["sweep", "paper", *SMALL, "--over=link.loss=0,0.5", "--runs=2"], "2 cells"),
