@@ -6,7 +6,6 @@ import numpy as np
 
 from cacc_ros.arrays import Array
 from cacc_ros.control.signals import Scan
-from cacc_ros.native import floats
 from cacc_ros.settings.hardware import Sensing
 
 _AHEAD = 0.3  # rad to either side
@@ -57,7 +56,7 @@ class ScanReader:
             keep[1:-1] = (steps[:-1] * steps[1:] > 0) | (abs(steps[:-1]) < _STRAY)
             keep[1:-1] |= abs(steps[1:]) < _STRAY
             seen = seen[keep]
-        return Scan(floats(self._bearings[seen]), floats(ranges[seen]), abs(step), view)
+        return Scan(self._bearings[seen], ranges[seen], abs(step), view)
 
 
 def gap_ahead(ranges: Array, angles: Array, curvature: float, sensing: Sensing) -> float:

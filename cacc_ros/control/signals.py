@@ -1,9 +1,9 @@
 """What a follower is told: by its own sensors, and by the car ahead."""
 
 import math
-from typing import Final
+from typing import Any, Final
 
-from cacc_ros.native import i64, mypyc_attr, vec
+from cacc_ros.native import floats, i64, mypyc_attr, vec
 
 # How much later than `sensors.delay` a sample may come and still be used, in s.
 MAX_LATENESS: Final = 0.25
@@ -21,10 +21,10 @@ class Scan:
     """A lidar's returns, by rising bearing: leftward from straight ahead, from -pi to pi."""
 
     def __init__(
-        self, bearings: vec[float], ranges: vec[float], spacing: float, view: tuple[float, float]
+        self, bearings: Any, ranges: Any, spacing: float, view: tuple[float, float]
     ) -> None:
-        self.bearings: Final = bearings
-        self.ranges: Final = ranges
+        self.bearings: Final = floats(bearings)
+        self.ranges: Final = floats(ranges)
         self.spacing, self.view = spacing, view  # of its beams, and their first and last bearing
 
 
@@ -86,3 +86,9 @@ class Beacon:
         self.commands: Final = commands
         self.lag, self.delay = lag, delay
         self.target, self.settling = target, settling
+
+
+def beacon_of(message: Any, stamp: float) -> Beacon:
+    """From anything with its fields. Uncompiled code must not hand `Beacon` a `vec`: it leaks."""
+    it, commands = message, floats(message.commands)
+    return Beacon(it.sequence, stamp, commands, it.lag, it.delay, it.target, it.settling, it.sender)

@@ -1,10 +1,10 @@
 """What a car tells the car behind of how it has moved."""
 
 import math
-from typing import Final
+from typing import Any, Final
 
 from cacc_ros.control.signals import MAX_LATENESS, finite
-from cacc_ros.native import i64, vec
+from cacc_ros.native import floats, i64, vec
 
 # A silence of up to this long, in s, is made up for by the next message.
 MEMORY: Final = 1.5
@@ -62,6 +62,15 @@ class Motion:
             and all(finite(it) for it in self.offsets)
             and all(_is_steady(it, most) for it in [self.distances, self.courses])
         )
+
+
+def motion_of(message: Any) -> Motion:
+    """From anything with its fields. Uncompiled code must not hand `Motion` a `vec`: it leaks."""
+    it = message
+    distances, courses, offsets = floats(it.distances), floats(it.courses), floats(it.offsets)
+    return Motion(
+        it.age, it.speed, it.acceleration, it.yaw_rate, it.period, distances, courses, offsets
+    )
 
 
 def _between(values: vec[float], at: i64, share: float) -> float:

@@ -11,10 +11,10 @@ from sensor_msgs.msg import Imu
 from cacc_ros.adapters.odometry import Reversal
 from cacc_ros.control import signals
 from cacc_ros.control.estimation.alignment import Aligner
+from cacc_ros.control.signals import beacon_of
 from cacc_ros.files.logs.cdr import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
 from cacc_ros.msg import Beacon, RadarTarget
 from cacc_ros.nodes.base import PlatoonNode
-from cacc_ros.nodes.beacons import read_beacon
 
 _MAX_LEAD = 0.5  # s by which a stamp may be ahead of the node's clock
 
@@ -102,7 +102,7 @@ class Inputs:
 
     def _read(self, beacon: Beacon) -> signals.Beacon:
         stamp = self._node.step_clock.steps(beacon.header.stamp.sec, beacon.header.stamp.nanosec)
-        return read_beacon(beacon, stamp)
+        return beacon_of(beacon, stamp)
 
     def _count(self) -> None:
         self.count += 1

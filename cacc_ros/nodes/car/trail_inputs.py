@@ -12,10 +12,9 @@ from sensor_msgs.msg import Imu, LaserScan
 
 from cacc_ros.adapters.lidar import ScanReader, time_ahead
 from cacc_ros.control.signals import Beacon
-from cacc_ros.control.steering.motion import Motion
+from cacc_ros.control.steering.motion import Motion, motion_of
 from cacc_ros.msg import MotionBeacon
 from cacc_ros.nodes.base import PlatoonNode, checked_topic
-from cacc_ros.nodes.beacons import read_motion
 from cacc_ros.nodes.car.inputs import Inputs, finite_values
 from cacc_ros.nodes.poses import read_pose
 from cacc_ros.nodes.running.graph import MOTION_IN
@@ -74,5 +73,5 @@ class TrailInputs(Inputs):
         self._count()
 
     def _on_motion(self, message: MotionBeacon) -> None:
-        self.motions.append((self._read(message.beacon), read_motion(message)))
+        self.motions.append((self._read(message.beacon), motion_of(message)))
         self._count()

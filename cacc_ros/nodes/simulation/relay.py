@@ -7,11 +7,12 @@ from typing import Any
 
 from rclpy.serialization import deserialize_message, serialize_message
 
+from cacc_ros.control.signals import beacon_of
 from cacc_ros.errors import InputError
 from cacc_ros.files.experiments import prepare
 from cacc_ros.msg import Beacon, MotionBeacon, Step
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, SENSED, STEP, PlatoonNode
-from cacc_ros.nodes.beacons import read_beacon, write_beacon
+from cacc_ros.nodes.beacons import write_beacon
 from cacc_ros.nodes.running.graph import MOTION_IN, MOTION_OUT, SimulationOptions, namespace
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import updated
@@ -85,7 +86,7 @@ class RelayNode(PlatoonNode[SimulationOptions]):
         if (gain := self.scenario.car(sender).faults.beacon_gain) != 1:
             message = deserialize_message(data, kind)
             beacon = message if kind is Beacon else message.beacon
-            write_beacon(beacon, falsified(read_beacon(beacon, 0.0), gain))
+            write_beacon(beacon, falsified(beacon_of(beacon, 0.0), gain))
             data = serialize_message(message)
         for arrival, car in self._shared_fate(sender, kind, data[_STAMP]):
             heapq.heappush(self._in_flight, (arrival, next(self._order), car, kind, data))
