@@ -5,6 +5,7 @@ from typing import Any, Final
 
 from cacc_ros.control.controller import Controller, Situated
 from cacc_ros.control.driver import Driver
+from cacc_ros.control.estimation.learner import Learner
 from cacc_ros.control.history import History
 from cacc_ros.control.law import Law
 from cacc_ros.control.laws.acc import Acc
@@ -38,17 +39,15 @@ class Follower(Driver):
     the car stops.
     """
 
-    def __init__(
-        self, scenario: Scenario, own: Law | None = None, headway: float | None = None
-    ) -> None:
+    def __init__(self, scenario: Scenario, own: Law | None = None) -> None:
         super().__init__(scenario, True)
         settings, vehicle = scenario.controller, scenario.vehicle
-        self.wanted_headway = headway or settings.headway
+        self.wanted_headway = settings.headway
         self.spacing: Final = Spacing(
             self.wanted_headway, settings.standstill, vehicle.lag, scenario.dt
         )
         self.failure: LawError | None = None
-        self._own, self._controller = own, _controller(scenario, self.applied, own)
+        self._own, self._controller = own, _controller(scenario, self.applied, self.learner, own)
         self.reads_past_commands = self._controller.observer.reads_beacons
         self._fallback_headway, self._demanded = settings.fallback_headway, 0.0
         self._lowest, self._highest = -vehicle.max_decel, vehicle.max_accel
@@ -105,13 +104,17 @@ class Follower(Driver):
         return clip(target, self._lowest, self._highest), self.spacing.headway if obeyed else 0.0
 
     def _renew_controller(self) -> None:
-        self._controller = _controller(self.scenario, self.applied, self._own)
+        self._controller = _controller(self.scenario, self.applied, self.learner, self._own)
 
 
-def _controller(scenario: Scenario, applied: History, own: Law | None) -> Controller:
+def _controller(
+    scenario: Scenario, applied: History, learner: Learner, own: Law | None
+) -> Controller:
     if own is not None:
         return Situated(scenario, applied, own)
     kind = LAWS[scenario.controller.type]
+    if kind is Predictive:
+        return Predictive(scenario, applied, learner)
     if not issubclass(kind, Law):
         controller: Controller = kind(scenario, applied)
         return controller

@@ -29,7 +29,7 @@ class Leader(Driver):
 
     def __init__(self, scenario: Scenario, profile: Profile) -> None:
         super().__init__(scenario)
-        vehicle, self._dt = scenario.vehicle, scenario.dt
+        vehicle, self._lag = scenario.vehicle, scenario.vehicle.lag
         self._lowest, self._highest = -vehicle.max_decel, vehicle.max_accel
         self._creep = scenario.controller.creep_speed
         self._speeds: Final = Feed(speeds_by_step(profile, scenario.dt))

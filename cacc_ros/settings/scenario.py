@@ -112,6 +112,11 @@ class Scenario:
         return self.sensing.source == "trail"
 
     @property
+    def learns(self) -> bool:
+        """Whether the car learns how it differs from its model."""
+        return self.controller.type == "predictive" and self.controller.learns
+
+    @property
     def nose(self) -> float:
         """From the rear axle to the front bumper, in m."""
         return self.vehicle.length - self.body.overhang

@@ -126,6 +126,9 @@ class Controller:
         or_class=True,
     )
     params: Params = params("For [a law of your own](laws.md), which reads it from `self.params`")
+    learns: bool = setting(
+        True, "Whether a car with `predictive` learns its own gain, lag and delay as it drives"
+    )
     observer: str = setting(
         "kalman", "The estimator of `switching` and `hold`", choices=("kalman", "uio")
     )

@@ -26,7 +26,7 @@ _OWN_OFFSET_WALK: Final = 0.1
 _BIAS_WALK: Final = 0.05
 _AHEAD_OFFSET_WALK: Final = 0.2
 # The walk of a command that no beacon has told, whatever the doubt.
-_COMMAND_WALK: Final = 0.25
+COMMAND_WALK: Final = 0.25
 _MAX_SURPRISE: Final = 1000.0
 # Sensor noise is at least this, and the radar's at full doubt at least that.
 _LEAST_NOISE: Final = 1e-6
@@ -77,6 +77,11 @@ class OwnFilter(CarFilter):
         self._speed_noise = max(scenario.sensors.speed_noise, _LEAST_NOISE)
         self._accel_noise = max(scenario.sensors.accel_noise, _LEAST_NOISE)
 
+    def remodel(self, lag: float, explained: float) -> None:
+        """Take another lag, and a gain that has now `explained` so much of the offset."""
+        self.model = CarStep(lag, self._dt)
+        self.kalman.state[_OFFSET] -= explained
+
     def predict(self, command: float) -> None:
         """Take one step, in which `command` acts."""
         kalman, state, B = self.kalman, self.kalman.state, self.model.B
@@ -118,6 +123,7 @@ class AheadFilter(CarFilter):
         self._range_noise = max(scenario.sensors.range_noise, _LEAST_NOISE)
         self._rate_noise = max(scenario.sensors.range_rate_noise, _LEAST_NOISE)
         self._told = False
+        self.walk = COMMAND_WALK  # while radar brings no surprise
 
     def command(self) -> float:
         """The one that acted in the last step."""
@@ -136,7 +142,7 @@ class AheadFilter(CarFilter):
             return
         self.kalman.state[_COMMAND] = commands.ago(ago) + (self.command() - commands.ago(ago + 1))
         surprise = min(max(self._range.excess, self._range_rate.excess), _MAX_SURPRISE)
-        walk = _COMMAND_WALK * (1 + surprise)
+        walk = self.walk + COMMAND_WALK * surprise
         self.kalman.add_noise(_COMMAND, walk * walk * self._dt)
 
     def predict(self, own_speed_before: float, own: OwnFilter) -> None:

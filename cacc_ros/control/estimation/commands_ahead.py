@@ -22,7 +22,7 @@ class CommandsAhead:
         self._dt = scenario.dt
         self.lag = self._own_lag = scenario.vehicle.lag
         self._own_delay: i64 = scenario.steps(scenario.vehicle.delay)
-        self.history: Final = History(length + scenario.steps(MAX_DELAY))
+        self.history: Final = History(length + scenario.steps(MAX_DELAY) + self._own_delay)
         self._step: i64 = 0
         self.lead: i64 = 0  # entries beyond this step, which a slower predecessor needs
         self._last_known: i64 = NEVER
@@ -40,6 +40,15 @@ class CommandsAhead:
         """Go on to the next step."""
         self._step += 1
         self._extend()
+
+    def retime(self, own_delay: i64) -> None:
+        """The follower's commands act after so many steps from now on."""
+        later, self._own_delay = own_delay - self._own_delay, own_delay
+        self._last_known -= later
+        self.lead -= later
+        while self.lead < 0:
+            self.lead += 1
+            self._extend()
 
     def receive(self, beacon: Beacon, age: i64, count: i64) -> None:
         """Rewrite the last `count` entries from a beacon, which repairs what was lost before."""

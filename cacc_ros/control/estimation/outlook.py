@@ -29,11 +29,13 @@ class Outlook:
         self._version: i64 = -2
         self._slides: i64 = 0
 
-    def after(self, motion: Motion, offset: float, count: i64, newest: i64) -> Motion:
-        """`motion`, carried on by the `effect` of these commands with `offset` added to each."""
+    def after(
+        self, motion: Motion, offset: float, count: i64, newest: i64, gain: float = 1.0
+    ) -> Motion:
+        """`motion`, carried on by these commands, each times `gain` and plus `offset`."""
         effect = self.effect(count, newest)
         free = self._span.after(motion, offset)
-        return free[0] + effect[0], free[1] + effect[1], free[2] + effect[2]
+        return free[0] + gain * effect[0], free[1] + gain * effect[1], free[2] + gain * effect[2]
 
     def effect(self, count: i64, newest: i64) -> Motion:
         """The motion that `count` commands cause from rest, up to that of `newest` steps ago."""

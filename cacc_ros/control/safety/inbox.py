@@ -33,7 +33,7 @@ class Inbox:
         timeout = max(controller.link_timeout, 3 / scenario.link.rate)
         self._timeout = float(max(1, scenario.steps(timeout)))
         self._dt, self._link_delay = scenario.dt, float(scenario.link_steps)
-        self._limit = max(_MAX_COMMAND, vehicle.max_accel, vehicle.max_decel)
+        self.limit = max(_MAX_COMMAND, vehicle.max_accel, vehicle.max_decel)  # of a sound command
         # Without it, a last "accelerate" would act for ever.
         self._fading = math.exp(-scenario.dt / _FADING) if controller.fallback_headway else 1.0
 
@@ -100,7 +100,7 @@ class Inbox:
         self._step += 1
 
     def _is_in_range(self, beacon: Beacon) -> bool:
-        limit = self._limit
+        limit = self.limit
         return (
             all(abs(command) <= limit for command in beacon.commands)
             and abs(beacon.target) <= limit
