@@ -37,9 +37,11 @@ if DATA:  # link.loss is what `switching` is designed for
     )
 
 
-def summary(scenario: str, changes: str, runs: int) -> Summary:
+def summary(scenario: str, changes: str, runs: int, twins: bool = False) -> Summary:
     """On one core."""
-    return simulate(prepare(load_scenario(scenario, changes.split())), runs, Crew(workers=1))
+    return simulate(
+        prepare(load_scenario(scenario, changes.split())), runs, Crew(workers=1), twins=twins
+    )
 
 
 def smallest(grid: Sequence[float], passes: Callable[[float], bool]) -> str:

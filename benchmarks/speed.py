@@ -44,7 +44,7 @@ def cases(folder: Path) -> dict[str, str]:
 def ours(changes: str) -> float:
     """Everything is timed, from reading the scenario to the summary."""
     began = time.process_time()
-    steps = (FOLLOWERS + 1) * summary("paper", changes, 1).duration / STEP
+    steps = (FOLLOWERS + 1) * summary("paper", changes, 1, twins=True).duration / STEP
     return steps / (time.process_time() - began)
 
 

@@ -76,6 +76,7 @@ def analyze(
     *,
     runs: int = defaults.ANALYSIS_RUNS,
     sigmas: float = defaults.SIGMAS,
+    tolerance: float | None = None,
     workers: int | None = None,
 ) -> Analysis:
     """As `cacc analyze`. Frequencies are in rad/s.
@@ -87,7 +88,7 @@ def analyze(
     experiment = reviewed(load(scenario))
     _warn(experiment.remarks)
     with closing(Crew(workers, _warn)) as crew:
-        return Analysis(**vars(stability.analyze(experiment, runs, sigmas, crew)))
+        return Analysis(**vars(stability.analyze(experiment, runs, sigmas, tolerance, crew)))
 
 
 def sweep(
@@ -95,12 +96,14 @@ def sweep(
     over: Mapping[str, Iterable[Any]],
     runs: int = defaults.SWEEP_RUNS,
     *,
+    worst_case: bool = False,
+    tolerance: float | None = None,
     out: _Path | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Sweep:
     """As `cacc sweep`, over each key's values. Only with `out` is it saved, and can it resume."""
-    sweeper = Sweeper(load(scenario), over, runs)
+    sweeper = Sweeper(load(scenario), over, runs, worst_case, tolerance)
     _warn(sweeper.remarks)
     with tqdm(total=sweeper.size, unit="cell", disable=None, leave=False) as bar:
         return run_sweep(sweeper, Path(out) if out else None, workers, scheduler, bar.update)

@@ -9,6 +9,9 @@ import numpy as np
 
 from cacc_ros.analysis.crew import Crew
 from cacc_ros.analysis.runs.montecarlo import simulate
+from cacc_ros.analysis.stability.groups import groups_of, small_signals
+from cacc_ros.analysis.stability.limits import smallest_headway
+from cacc_ros.analysis.stability.responder import Responder
 from cacc_ros.control.signals import Beacon
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
@@ -65,8 +68,24 @@ class Failing(cacc_ros.Law):
     return f"{folder}/law.py:Failing"
 
 
-def summary(scenario, runs=1):
-    return simulate(prepare(scenario), runs, Crew(workers=1))
+def summary(scenario, runs=1, twins=False):
+    return simulate(prepare(scenario), runs, Crew(workers=1), twins=twins)
+
+
+def responder_and_groups(scenario):
+    experiment = small_signals(prepare(scenario))
+    return Responder(experiment, 6, Crew(1)), groups_of(experiment.scenario)
+
+
+def min_headway(scenario):
+    return smallest_headway(*responder_and_groups(scenario))
+
+
+def peak_gain(scenario):
+    """The highest of any follower."""
+    responder, groups = responder_and_groups(scenario)
+    found = zip(groups, responder.respond(groups, finely=True), strict=True)
+    return max(each[place].peak[0] for group, each in found for place in group.places)
 
 
 def trajectories(scenario, runs=(0,)):

@@ -52,8 +52,9 @@ def _analyze(commands: Any) -> None:
     add = _command(commands, "analyze", "find the frequency response, smallest headway and margins")
     _runs(add, defaults.ANALYSIS_RUNS, "pairs of runs for each point that must be simulated")
     add("--sigmas", type=float, default=defaults.SIGMAS, help="width of the band (%(default)g)")
+    _tolerance(add, "also find the headway for cars")
     _workers(add)
-    _out(add, "save the figures and a plot")
+    _out(add, "save the figures, a plot and the worst leader")
 
 
 def _sweep(commands: Any) -> None:
@@ -61,6 +62,8 @@ def _sweep(commands: Any) -> None:
     axis = "an axis, such as link.loss=0,0.5 or controller.headway=0.2:1:0.1; may be repeated"
     add("--over", action="append", required=True, metavar="KEY=VALUES", help=axis)
     _runs(add, defaults.SWEEP_RUNS, "in each cell")
+    add("--worst-case", action="store_true", help="pass a cell only if no leader is amplified")
+    _tolerance(add, "as --worst-case, also for cars")
     _out(add, "save the table and the map here, and resume from here (sweep)", default="sweep")
     _workers(add)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -130,6 +133,11 @@ def _out(add: Any, purpose: str, **options: Any) -> None:
 
 def _runs(add: Any, default: int, purpose: str) -> None:
     add("--runs", type=_count, default=default, metavar="N", help=f"{purpose} ({default})")
+
+
+def _tolerance(add: Any, purpose: str) -> None:
+    off = "whose lag, delay and gain are off by this share, such as 0.3"
+    add("--tolerance", type=float, metavar="SHARE", help=f"{purpose} {off}")
 
 
 def _workers(add: Any) -> None:

@@ -6,8 +6,9 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from cacc_ros.analysis.runs.summary import summarise
+from cacc_ros.analysis.crew import Crew
 from cacc_ros.analysis.runs.tally import tally_for
+from cacc_ros.analysis.runs.verdict.judge import Judge
 from cacc_ros.cli import console
 from cacc_ros.cli.gazebo import in_gazebo
 from cacc_ros.cli.job import Job
@@ -39,9 +40,11 @@ def main(arguments: Namespace) -> None:
     apart = (2 if arguments.record else 1) if arguments.processes else len(graph)
     groups = [graph[:apart], *([node] for node in graph[apart:])]
     tally, lanes = tally_for(job.experiment), Lanes(job.scenario)
+    judge = Judge(job.experiment, repeat=not (simulator or arguments.realtime))
 
     def watch(stretch: Trajectories) -> None:
         tally.add(stretch, lanes)
+        judge.watch(stretch)
         job.watch(stretch)
         job.bar.update(len(stretch.time))
 
@@ -66,7 +69,8 @@ def main(arguments: Namespace) -> None:
         if tally.steps:
             reports = runner.reports.values()
             sent, delivered = sum(it.sent for it in reports), sum(it.delivered for it in reports)
-            summary = summarise(tally.totals(sent, delivered), runner.finished and not failure)
+            totals, complete = tally.totals(sent, delivered), runner.finished and not failure
+            summary = judge.summary(totals, complete, Crew(workers=1), lambda: job.interrupted)
             summary = replace(summary, simulator=simulator)
             if late := sum(it.late_commands for it in reports):
                 console.warn([_too_slow(late)])

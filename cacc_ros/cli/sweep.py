@@ -18,7 +18,8 @@ from cacc_ros.jobs.sweep import run_sweep
 def main(arguments: Namespace) -> None:
     """Run or resume a sweep."""
     scenario = load_scenario(arguments.scenario, arguments.set)
-    sweeper = Sweeper(scenario, parse_grid(arguments.over), arguments.runs)
+    judging = arguments.runs, arguments.worst_case, arguments.tolerance
+    sweeper = Sweeper(scenario, parse_grid(arguments.over), *judging)
     kept = f"The finished cells are kept in {arguments.out}, and the same command resumes."
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -57,13 +57,13 @@ class Experiment(NamedTuple):
             each = 3e-4 if COMPILED else 1e-3
         return (self.scenario.followers + 1) * (1e-4 + each * self.steps)
 
-    def follower(self, number: int, headway: float | None = None) -> Follower:
-        """A new driver for that car, which may keep another headway than it is designed for."""
-        return new_follower(self.scenario.car(number), self.laws, headway)
+    def follower(self, number: int) -> Follower:
+        """A new driver for that car."""
+        return new_follower(self.scenario.car(number), self.laws)
 
 
-def new_follower(scenario: Scenario, laws: OwnLaws, headway: float | None = None) -> Follower:
+def new_follower(scenario: Scenario, laws: OwnLaws) -> Follower:
     """For the car whose own `scenario` this is."""
     source = laws.get(scenario.controller.type)
     own = None if source is None else OwnLaw(source.load(), scenario.controller.params)
-    return Follower(scenario, own, headway)
+    return Follower(scenario, own)

@@ -30,15 +30,13 @@ _SHORTEST: Final = 128 if COMPILED else 8
 class _Member:
     """A car, with its sensors and its driver, and the followers that listen to it."""
 
-    def __init__(self, car: Car, driver: Driver, run: int) -> None:
+    def __init__(self, car: Car, driver: Driver, run: int, sign: float) -> None:
         scenario = driver.scenario
         self.car: Final = car
         self.driver: Final = driver
         self.listeners = vec[_Following]()
-        self._sensors: Final = Sensors(scenario, run, driver.index)
+        self._sensors: Final = Sensors(scenario, run, driver.index, sign)
         self._beacon_gain = scenario.faults.beacon_gain
-        # Its commands whose effect the radar behind has not shown yet.
-        self._unseen: i64 = self._sensors.delay + scenario.steps(scenario.vehicle.delay) + 3
 
     def drive(self, ticks: vec[Tick], ahead: Car, watchers: vec[Watcher]) -> None:
         for tick in ticks:
@@ -54,7 +52,8 @@ class _Member:
         """Commands that would not be read are left out, which saves a tenth of the time."""
         if self._beacon_gain != 1:  # any of them may be the one that gives the beacon away
             return falsified(self.driver.beacon(step), self._beacon_gain)
-        return self.driver.beacon(step, self._unseen if with_past else i64(1))
+        unseen = self._sensors.delay + self.driver.learner.delay + 3  # by the radar behind, so far
+        return self.driver.beacon(step, unseen if with_past else i64(1))
 
     def _command(self, tick: Tick) -> None:
         if self._sensors.sample(self.car, tick):
@@ -65,8 +64,8 @@ class _Member:
 class _Following(_Member):
     """One that follows, with its link."""
 
-    def __init__(self, car: Car, follower: Follower, run: int, link: Link) -> None:
-        super().__init__(car, follower, run)
+    def __init__(self, car: Car, follower: Follower, run: int, sign: float, link: Link) -> None:
+        super().__init__(car, follower, run, sign)
         self.follower: Final = follower
         self.link: Final = link
         self.hears = False
@@ -96,7 +95,7 @@ class _Following(_Member):
 class Platoon:
     """The run numbered `run`. Iterating gives its trajectories, a stretch at a time.
 
-    A `leader` and `followers` replace those of the scenario.
+    A `leader` replaces that of the scenario. `sign` is that of the sensors' noise.
     """
 
     def __init__(
@@ -104,11 +103,11 @@ class Platoon:
         experiment: Experiment,
         run: int = 0,
         leader: Driver | None = None,
-        followers: list[Follower] | None = None,
+        sign: float = 1.0,
     ) -> None:
         scenario = experiment.scenario
         numbers = range(1, scenario.followers + 1)
-        self.followers: Final = followers or [experiment.follower(it) for it in numbers]
+        self.followers: Final = [experiment.follower(it) for it in numbers]
         self._plant: Final = Plant(scenario, float(experiment.profile.speed_at(0)))
         self._steps: i64 = experiment.steps
 
@@ -117,8 +116,8 @@ class Platoon:
         self._following: list[_Following] = []
         for number, follower in zip(numbers, self.followers, strict=True):
             follower.index, link = number, Link(scenario, experiment.radio_trace, run, number)
-            self._following.append(_Following(self._plant.cars[number], follower, run, link))
-        self._members = [_Member(self._plant.cars[0], leader, run), *self._following]
+            self._following.append(_Following(self._plant.cars[number], follower, run, sign, link))
+        self._members = [_Member(self._plant.cars[0], leader, run, sign), *self._following]
         self._pair_up()
 
     def __iter__(self) -> Iterator[Trajectories]:

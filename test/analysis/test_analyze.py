@@ -2,13 +2,15 @@ import json
 
 import numpy as np
 import pytest
-from helpers import NOISY, highway, paper, sets, summary, trajectories
+from helpers import NOISY, highway, min_headway, paper, sets, summary, trajectories
 
 from cacc_ros import analyze
 from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.stability import limits
 from cacc_ros.analysis.stability.exact_loop import is_stable, mean_gains, why_not_exact
-from cacc_ros.analysis.stability.limits import Stability
+from cacc_ros.analysis.stability.groups import Group, small_signals
 from cacc_ros.analysis.stability.probe import Probe
+from cacc_ros.analysis.stability.responder import Responder
 from cacc_ros.analysis.stability.response import exact_response
 from cacc_ros.analysis.stability.spread import exact_spread, sampled_spread
 from cacc_ros.cli.main import main
@@ -16,8 +18,16 @@ from cacc_ros.control.follower import LAWS
 from cacc_ros.files.experiments import prepare
 
 
-def limits(scenario, string_stable=False):
-    return Stability(prepare(scenario), 6, Crew(1), lambda: None).string_limits(string_stable)
+def margins(search, scenario):
+    experiment = small_signals(prepare(scenario))
+    return search(Responder(experiment, 6, Crew(1)), experiment.scenario, lambda share: None)
+
+
+def measured(scenario, twins):
+    """The first follower's response."""
+    experiment = small_signals(prepare(scenario.changed({"followers": 1})))
+    group = Group(experiment.scenario, {1: [1]})
+    return Probe(experiment, Crew(1)).measure([group], twins, twins)[0][0]
 
 
 def sine_gain(scenario, frequency, runs):
@@ -45,7 +55,7 @@ def sine_gain(scenario, frequency, runs):
 )
 def test_the_baselines_smallest_headways_are_those_of_continuous_time(law, delay, headway):
     scenario = paper(f"controller.type={law} link.loss=0 link.delay={delay} sensors.delay=0")
-    assert limits(scenario)[0] == pytest.approx(headway, rel=0.005)
+    assert min_headway(scenario) == pytest.approx(headway, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +90,7 @@ def test_the_exact_response_is_that_of_simulated_sines(changes, runs, tolerance)
 @pytest.mark.parametrize("law", LAWS)
 def test_the_measured_response_is_that_of_simulated_sines(law):
     scenario = highway(f"controller.type={law} controller.rate=20 link.delay=0.05")
-    response = Probe(prepare(scenario), Crew(1)).measure([scenario], 24)[0][0]
+    response = measured(scenario, 24)
     for tone in np.searchsorted(response.frequencies, [0.7, 2.5]):
         simulated = sine_gain(scenario, response.frequencies[tone], 200)
         assert response.gains[tone] == pytest.approx(simulated, abs=0.015)
@@ -89,10 +99,8 @@ def test_the_measured_response_is_that_of_simulated_sines(law):
 def test_variants_are_measured_as_the_formula_has_them():
     scenario = paper("link.loss=0 link.rate=5 controller.rate=50 controller.type=hold")
     changes = {"controller.headway": 0.7}, {"plant.lag": 0.12}, {"plant.gain": 1.2}
-    variants = [scenario.changed(it) for it in changes]
-    for variant, (it,) in zip(
-        variants, Probe(prepare(scenario), Crew(1)).measure(variants, 2), strict=True
-    ):
+    for variant in map(scenario.changed, changes):
+        it = measured(variant, 2)
         slow = it.frequencies < 12
         np.testing.assert_allclose(
             it.gains[slow], mean_gains(variant, it.frequencies)[slow], atol=5e-3
@@ -101,15 +109,15 @@ def test_variants_are_measured_as_the_formula_has_them():
 
 def test_measuring_finds_the_headway_that_the_formula_gives(monkeypatch):
     scenario = paper("link.loss=0.7 controller.rate=20 link.delay=0.05 controller.type=hold")
-    exact = limits(scenario)[0]
-    monkeypatch.setattr("cacc_ros.analysis.stability.limits.why_not_exact", lambda _: "asked to")
-    assert limits(scenario)[0] == pytest.approx(exact, rel=0.12)
+    exact = min_headway(scenario)
+    monkeypatch.setattr("cacc_ros.analysis.stability.responder.why_not_exact", lambda *_: "asked")
+    assert exact <= min_headway(scenario) <= 1.12 * exact
 
 
 @pytest.mark.parametrize("name", ["lag", "gain"])
 def test_just_within_a_margin_the_string_is_stable_and_just_beyond_it_not(name):
     changes = "link.loss=0 controller.type=ploeg controller.headway=0.6"
-    high = limits(paper(changes), string_stable=True)[1][name][1]
+    high = margins(limits.string_margins, paper(changes))[name][1]
     inside, outside = (
         exact_response(paper(f"{changes} plant.{name}={high * it}")) for it in (1, 1.02)
     )
@@ -124,7 +132,7 @@ def test_the_delay_margin_of_the_loop_is_that_of_its_phase_margin():
     at = abs(abs(open_loop) - 1).argmin()
     margin = np.angle(-open_loop[at]) / w[at]
     scenario = paper("controller.type=acc sensors.delay=0")
-    found = Stability(prepare(scenario), 6, Crew(1), lambda: None).loop_limits(True)["delay"]
+    found = margins(limits.loop_margins, scenario)["delay"]
     assert found == pytest.approx([0, margin], abs=0.02)
 
 
@@ -195,7 +203,7 @@ def test_analyze_prints_saves_and_says_how(tmp_path, capsys):
 
 def test_a_measured_analysis_says_so_and_what_it_left_out(capsys):
     changes = (
-        "controller.type=hold controller.rate=10 link.loss=0.8 followers=2 cars.1.plant.gain=2"
+        "controller.type=hold controller.rate=10 link.loss=0.8 followers=2 link.outages=[[1,2]]"
     )
     assert main(["analyze", "highway", *sets(changes), "--runs=2"]) == 0
     printed = capsys.readouterr().out
@@ -211,7 +219,7 @@ def test_a_measurement_that_noise_drowns_says_so():
 
 def test_no_car_is_called_string_stable_whose_own_loop_is_not(monkeypatch):
     narrow = {"lag": [0.09, 0.11], "delay": [0.2, 0.2], "gain": [0.99, 1.01]}
-    monkeypatch.setattr(Stability, "loop_limits", lambda *_: narrow)
+    monkeypatch.setattr(limits, "loop_margins", lambda *_: narrow)
     assert (
         analyze(paper("controller.type=ploeg link.loss=0 controller.headway=1")).margins == narrow
     )

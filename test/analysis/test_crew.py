@@ -30,7 +30,7 @@ def eager(monkeypatch):
 @pytest.mark.parametrize("law", ["switching", "predictive"])
 def test_results_do_not_depend_on_the_workers_or_the_portions(request, law):
     scenario = paper(f"{SHORT} controller.type={law}")
-    alone, taken = summary(scenario, 7), []
+    alone, taken = summary(scenario, 7, twins=True), []
     request.getfixturevalue("eager")
     with closing(crew.Crew(3)) as three:
         assert simulate(prepare(scenario), 7, three, progress=taken.append) == alone

@@ -41,7 +41,7 @@ def test_a_column_for_each_car(tmp_path, names, gaps, columns):
     assert result.summary.peak_ratios == pytest.approx([1.5, 0.5], rel=1e-3)
     assert result.summary.min_gaps == pytest.approx([30, 24])
     assert (result.summary.max_spacing_error, result.summary.caveats) == (None, [])
-    assert "Not string stable: follower 1 amplifies the most." in str(result)
+    assert "Not string stable behind this leader: follower 1 accelerates 1.500 times" in str(result)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -57,7 +57,7 @@ def test_a_row_for_each_car_at_its_own_noisy_times(tmp_path, seed):
     )
     result = cacc_ros.measure(save(tmp_path / "log.csv", columns))
     assert result.summary.l2_ratios == pytest.approx(sizes[1:] / sizes[:-1], abs=0.03)
-    assert "String stable: no follower's acceleration" in str(result)
+    assert "Damps. String stable behind this leader" in str(result)
     assert "No gap was measured" in str(result)
 
 

@@ -32,18 +32,18 @@ def test_a_collision_is_counted_and_said():
     assert "COLLISION in 2 of 2 runs (15.8% to 100.0%" in verdict(result)
 
 
-@pytest.mark.parametrize(("gain", "said"), [(0.7, True), (1, False)])
-def test_a_weak_car_amplifies_the_command_but_not_the_acceleration(gain, said):
+@pytest.mark.parametrize("gain", [0.7, 1])
+def test_a_weak_car_amplifies_the_command_but_not_the_acceleration(gain):
     changes = "controller.type=predictive controller.headway=0.8 link.loss=0"
     result = summary(paper(f"{changes} followers=1 duration=30 cars.1.plant.gain={gain}"))
     assert result.l2_ratios[0] == pytest.approx(result.acceleration_ratios[0] / gain, rel=0.03)
-    assert ("In acceleration" in verdict(result)) == said
+    assert (result.verdict, result.string_stable_fraction) == ("damps", gain == 1)
 
 
 def test_a_leader_that_never_accelerates_gives_no_ratio_and_no_verdict():
     result = summary(paper("followers=2 leader.initial_speed=17 duration=2"))
     assert result.l2_ratios == [None, None]
-    assert verdict(result).startswith("No verdict")
+    assert verdict(result).startswith("Unclear. The leader does too little")
 
 
 @pytest.mark.parametrize(("share", "runs"), [(0.01, 1), (1.5, 1), (4.01, 4), (9.5, 9)])

@@ -34,8 +34,8 @@ def test_design_prints_the_gains():
 def test_simulate_prints_a_table_and_a_verdict(capsys):
     assert main(["simulate", "paper", *sets(SHORT)]) == 0
     printed = capsys.readouterr().out
-    assert "follower  L2 ratio" in printed
-    assert "\nString stable: " in printed
+    assert "follower  response  L2 ratio" in printed
+    assert "\nDamps. String stable behind this leader" in printed
     assert "No collision" in printed
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import cacc_ros
+from cacc_ros.analysis.sweeps.cell import Cell
 from cacc_ros.analysis.sweeps.table import COLUMNS, SweepTable, cell_row
 from cacc_ros.sim.trajectories import trajectories_of
 from cacc_ros.views.above import from_above
@@ -62,7 +63,7 @@ def test_a_stored_result_opens_with_its_map_and_without(on_track, track_folder, 
 def test_a_cell_with_a_wall_contact_does_not_pass(on_track):
     clean = replace(on_track.summary, string_stable_fraction=1.0)
     straight = replace(clean, wall_contacts=None, max_lateral_errors=None)
-    outcomes = clean, replace(clean, wall_contacts=1), straight, "too tight"
+    outcomes = Cell(clean), Cell(replace(clean, wall_contacts=1)), Cell(straight), "too tight"
     rows = [{"seed": seed} | cell_row(it) for seed, it in enumerate(outcomes)]
     assert SweepTable({"seed": [2]}, 1, rows[2:3]).csv().split()[0] == ",".join(["seed", *COLUMNS])
 

@@ -58,7 +58,7 @@ def test_a_run_has_its_verdict_first_an_animation_and_a_scenario_that_repeats_it
     result = cacc_ros.simulate(paper(SHORT), 3, out=tmp_path / "run")
     assert main(["report", str(tmp_path / "run"), f"--out={tmp_path}/page.html"]) == 0
     ask = show(tmp_path / "page.html")
-    assert ask("document.querySelector('.verdict').innerText").startswith("String stable in 3 of 3")
+    assert ask("document.querySelector('.verdict').innerText").startswith("Damps. String stable")
 
     picture = "document.querySelector('canvas').toDataURL()"
     first = ask(picture)
@@ -91,13 +91,15 @@ def test_controllers_are_compared_side_by_side(tmp_path, show, capsys):
     assert [it["string_stable_fraction"] for it in results] == [1, 0]
     ask = show(tmp_path / "report.html")
     verdicts = ask("[...document.querySelectorAll('.verdict')].map(it => it.innerText)")
-    assert verdicts[0].startswith("controller.type: hold\n\nString stable")
-    assert verdicts[1].startswith("controller.type: acc\n\nNot string stable")
+    assert verdicts[0].startswith("controller.type: hold\n\nDamps.")
+    assert verdicts[1].startswith("controller.type: acc\n\nAmplifies.")
     assert ask("document.querySelectorAll('canvas').length") == 2
 
 
 def test_a_track_is_seen_from_above_also_beside_a_straight_road(tmp_path, show, on_track):
-    touched = replace(on_track, summary=replace(on_track.summary, wall_contacts=1))
+    touched = replace(
+        on_track, summary=replace(on_track.summary, wall_contacts=1, verdict="collision")
+    )
     straight = cacc_ros.simulate(paper("followers=1 duration=2"))
     ask = show(cacc_ros.report(touched, straight, out=tmp_path / "page.html"))
     assert ask("document.querySelector('.verdict.bad p').innerText").startswith("WALL CONTACT")

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from cacc_ros.analysis.crew import Crew, portions
-from cacc_ros.analysis.runs.summary import Summary, summarise
+from cacc_ros.analysis.runs.summary import Summary
 from cacc_ros.analysis.runs.tally import tally_for
 from cacc_ros.analysis.runs.totals import Totals, together
+from cacc_ros.analysis.runs.verdict.judge import Judge
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.platoon import Platoon
 from cacc_ros.sim.track.platoon import TrackPlatoon
@@ -20,13 +21,21 @@ def simulate(
     watch: Callable[[Trajectories], object] | None = None,
     progress: Callable[[int], object] = lambda steps: None,
     stop: Callable[[], bool] = lambda: False,
+    twins: bool = True,
 ) -> Summary:
     """Simulate runs 0 to `runs` - 1. `watch` is shown the first, and `progress` all steps taken.
 
     Once `stop` says so, the summary is of the runs before the first unfinished one, or else of the
-    steps so far.
+    steps so far. Without `twins`, a verdict that would need them is `unclear`.
     """
     steps, parts, shown = experiment.steps, list[Totals](), set[range]()
+
+    judge = Judge(experiment)
+
+    def show(stretch: Trajectories) -> None:
+        judge.watch(stretch)
+        if watch:
+            watch(stretch)
 
     def carry_on(steps: int) -> bool:
         progress(steps)
@@ -34,7 +43,7 @@ def simulate(
 
     def here(batch: range) -> Totals:
         shown.add(batch)
-        return _totals(experiment, batch, watch, carry_on)
+        return _totals(experiment, batch, show if watch or experiment.track else None, carry_on)
 
     batches = portions(runs, experiment.effort)
     done = crew.map(partial(_totals, experiment), batches, runs * experiment.effort, here, stop)
@@ -45,7 +54,8 @@ def simulate(
             break
         progress(0 if batch in shown else steps * len(batch))
     whole = together(parts)
-    return summarise(whole, complete=(whole.steps, whole.energy.shape[1]) == (steps, runs))
+    complete = (whole.steps, whole.energy.shape[1]) == (steps, runs)
+    return judge.summary(whole, complete, crew if twins else None, stop)
 
 
 def _totals(

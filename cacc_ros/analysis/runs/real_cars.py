@@ -7,10 +7,11 @@ import numpy as np
 
 from cacc_ros.analysis.runs.summary import Summary, summarise
 from cacc_ros.analysis.runs.tally import Tally
+from cacc_ros.analysis.runs.verdict.judge import judge_log
 from cacc_ros.arrays import Array
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.logs.platoon_log import Car, PlatoonLog, Samples, read_platoon_log
-from cacc_ros.files.logs.smoothing import even_times, needed_smoothing, smoothed
+from cacc_ros.files.logs.smoothing import even_times, needed_smoothing, noise_left, smoothed
 from cacc_ros.files.tables.table import Reading
 from cacc_ros.sim.trajectories import Trajectories
 
@@ -62,7 +63,7 @@ def measure(path: Path, reading: Reading) -> tuple[Summary, Trajectories, tuple[
         f"smoothed over {width:g} s ({reading.setting('smoothing')}), and "
         f"{'commands' if commanded else 'accelerations'} are judged"
     )
-    return _summary(run, log), run, (Remark(note), *log.warnings)
+    return _summary(run, log, width), run, (Remark(note), *log.warnings)
 
 
 def _held(times: Array, samples: Samples | None) -> Array:
@@ -76,7 +77,7 @@ def _held(times: Array, samples: Samples | None) -> Array:
     return np.where(fresh, values[latest], np.nan)
 
 
-def _summary(run: Trajectories, log: PlatoonLog) -> Summary:
+def _summary(run: Trajectories, log: PlatoonLog, smoothing: float) -> Summary:
     reach = 0.0
     for gap, speed in zip(run.gap.T[1:], run.speed.T[1:], strict=True):
         moving = np.isfinite(gap) & (speed > speed.max() / 2) & (speed > 0)
@@ -85,6 +86,8 @@ def _summary(run: Trajectories, log: PlatoonLog) -> Summary:
     tally = Tally(followers, float(run.time[1]), len(run.time), max(reach, 0))
     effort = run.command if np.isfinite(run.command).all() else run.acceleration
     tally.add(run._replace(command=effort))
-    summary = summarise(tally.totals(log.sent, log.delivered))
+    totals = tally.totals(log.sent, log.delivered)
+    noise = np.array([noise_left(*it.speed, smoothing) for it in log.cars])
+    summary = judge_log(summarise(totals), totals, run, noise)
     # What gap the cars were aiming for is not known.
     return replace(summary, max_spacing_error=None, max_spacing_errors=[None] * followers)

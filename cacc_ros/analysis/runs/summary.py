@@ -11,6 +11,7 @@ from cacc_ros.arrays import Array
 from cacc_ros.files.results.formats import FORMAT_VERSION
 
 CONFIDENCE = 0.95
+VERDICTS = "collision", "amplifies", "damps", "unclear"
 # A signal whose root mean square is below this, in m/s², is rounding error.
 _IDLE = 1e-7
 
@@ -44,6 +45,10 @@ class Summary:
     simulator: str | None = None
     max_lateral_errors: list[float] | None = None
     wall_contacts: int | None = None
+    verdict: str | None = None
+    verdict_reason: str | None = None
+    response_ratios: list[float | None] | None = None
+    response_intervals: list[list[float | None]] | None = None
     string_stable_interval: list[float] = field(init=False)
     collision_interval: list[float] = field(init=False)
     format_version: int = FORMAT_VERSION
@@ -51,6 +56,13 @@ class Summary:
     def __post_init__(self) -> None:
         if not (0 <= self.stable_runs <= self.runs and 0 <= self.collisions <= self.runs > 0):
             raise ValueError("its counts of runs do not fit together")
+        ratios, intervals = self.response_ratios or [], self.response_intervals or []
+        whole = [2] * len(ratios) == [*map(len, intervals)] and len(ratios) in (
+            0,
+            len(self.min_gaps),
+        )
+        if self.verdict not in (None, *VERDICTS) or not whole:
+            raise ValueError("its verdict does not fit its figures")
         for key, count in ("string_stable", self.stable_runs), ("collision", self.collisions):
             object.__setattr__(self, f"{key}_interval", confidence_interval(count, self.runs))
 
@@ -73,7 +85,7 @@ def confidence_interval(count: int, runs: int) -> list[float]:
 
 
 def summarise(totals: Totals, complete: bool = True) -> Summary:
-    """Of runs that went on to their end, or else not."""
+    """Of runs that went on to their end, or else not. It has no verdict yet."""
     norms, felt = (np.sqrt(it / totals.steps) for it in (totals.energy, totals.acceleration_energy))
     peaks, errors, gaps = totals.peak_command, totals.max_error[1:], totals.min_gap[1:]
     norms, felt, peaks = (it * (it >= _IDLE) for it in (norms, felt, peaks))

@@ -5,6 +5,7 @@ from typing import Final
 
 import numpy as np
 
+from cacc_ros.analysis.runs.caveats import LAST
 from cacc_ros.analysis.runs.referee import Referee
 from cacc_ros.analysis.runs.totals import Totals
 from cacc_ros.native import floats, i64, vec
@@ -28,7 +29,7 @@ class _CarTally:
         self.peak_command = self.max_jerk = self.max_error = self.max_closing = 0.0
         self.min_gap, self._sampled = math.inf, math.nan
         self.max_lateral_error, self.hit_a_wall = math.nan, False
-        self.energy_before = [0.0] * len(starts)  # these steps
+        self.energy_before = [0.0] * len(starts)  # of the acceleration, before these steps
         self._starts = starts
         self._stride: i64 = max(1, round(_SAMPLING / dt))
         self._interval = float(self._stride) * dt
@@ -59,7 +60,7 @@ class _CarTally:
     def _start_window(self) -> None:
         for window, start in enumerate(self._starts):
             if start == self.steps:
-                self.energy_before[window] = self.energy
+                self.energy_before[window] = self.acceleration_energy
         self._next_start = min([it for it in self._starts if it > self.steps], default=0)
 
 
@@ -71,7 +72,7 @@ class Tally(Watcher):
     """
 
     def __init__(self, followers: int, dt: float, planned: int, reach: float) -> None:
-        self._dt, self._windows = dt, {"last": 2.0, "reach": reach + 3, "settling": 2 * reach + 10}
+        self._dt, self._windows = dt, {"last": LAST, "reach": reach + 3, "settling": 2 * reach + 10}
         starts = [planned - round(it / dt) for it in self._windows.values()]
         self.referee: Referee | None = None
         self._cars: Final = vec[_CarTally]([_CarTally(dt, starts) for _ in range(followers + 1)])

@@ -16,7 +16,7 @@ class Totals(NamedTuple):
     windows: dict[str, float]  # some last seconds of the run
     sent: int
     delivered: int
-    energy_before: Array  # with a first axis for the windows
+    energy_before: Array  # of acceleration, with a first axis for the windows
     energy: Array
     acceleration_energy: Array
     jerk_energy: Array

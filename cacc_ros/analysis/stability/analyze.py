@@ -1,31 +1,27 @@
 """String stability in the frequency domain, and the spread that lost beacons cause."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
+from cacc_ros.analysis.chance import often_times_out
 from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.stability import limits
 from cacc_ros.analysis.stability.band import Band, find_band
-from cacc_ros.analysis.stability.exact_loop import PAPER_LAWS
-from cacc_ros.analysis.stability.limits import Ranges, Stability
+from cacc_ros.analysis.stability.exact_loop import PAPER_LAWS, why_not_exact
+from cacc_ros.analysis.stability.groups import HEADWAY, groups_of, small_signals, without_events
+from cacc_ros.analysis.stability.limits import Progress, Ranges
+from cacc_ros.analysis.stability.responder import Responder, why_measured
 from cacc_ros.analysis.stability.response import Response
+from cacc_ros.analysis.stability.tolerance import check_tolerance, robust_headway
+from cacc_ros.analysis.stability.worst_leader import worst_leader
 from cacc_ros.errors import InputError
 from cacc_ros.files.results.formats import FORMAT_VERSION
 from cacc_ros.settings.scenario import Scenario, straightened
-from cacc_ros.settings.sections import Faults
 from cacc_ros.sim.experiment import Experiment
 
 _MAX_RUNS = 1000
 _DOUBTFUL_GAIN = 1.1
-# What is not the control law's answer to small signals.
-_EVENTS = dict.fromkeys(["link.outages", "plant.away", "plant.initial_speed", "plant.initial_gap"])
-_SUPERVISOR: dict[str, Any] = {"controller.cruise_speed": None, "sensors.radar_range": 10_000} | {
-    f"controller.{key}": 0
-    for key in ("fallback_headway", "comfort_accel", "comfort_decel", "comfort_jerk", "creep_speed")
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,70 +44,113 @@ class Findings:
     gains_behind_follower: list[float] | None = field(repr=False)
     band: Band | None = field(repr=False)
     caveats: list[str]
+    amplifies: bool
+    peak_gains: list[float]
+    worst_follower: int
+    worst_leader: Scenario = field(repr=False)
+    tolerance: float | None
+    robust_headway: float | None
+    worst_combination: dict[str, Any] | None
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
         content = {it.name: getattr(self, it.name) for it in fields(self)[1:]}
+        leader = self.worst_leader.leader
         return content | {
             "band": self.band and self.band.as_json(),
+            "worst_leader": {
+                it: getattr(leader, it) for it in ("speed", "accel", "period", "cycles")
+            },
             "format_version": FORMAT_VERSION,
         }
 
 
-def check_options(runs: int, sigmas: float) -> None:
+def check_options(runs: int, sigmas: float, tolerance: float | None) -> None:
     """Raise `InputError` for what `analyze` cannot work with."""
     if not (isinstance(runs, int) and 2 <= runs <= _MAX_RUNS):
         raise InputError(f"runs must be a whole number from 2 to {_MAX_RUNS}, not {runs!r}")
     if not (isinstance(sigmas, Real) and 0 < sigmas <= 100):
         raise InputError(f"sigmas must be a number above 0 and up to 100, not {sigmas!r}")
+    check_tolerance(tolerance)
 
 
 def analyze(
     experiment: Experiment,
     runs: int,
     sigmas: float,
+    tolerance: float | None,
     crew: Crew,
-    progress: Callable[[float], object] = lambda share: None,
+    progress: Progress = lambda share: None,
 ) -> Findings:
-    """Analyse the settings that all cars share. `progress` gets each share of the work done."""
-    check_options(runs, sigmas)
-    scenario = straightened(experiment.scenario)
-    experiment = experiment._replace(scenario=scenario, track=None)
-    plain = replace(scenario, cars=(), faults=Faults(beacon_gain=scenario.faults.beacon_gain))
-    steady = experiment._replace(scenario=plain.changed(_EVENTS | _SUPERVISOR))
-    stability: Stability = Stability(
-        steady, runs, crew, lambda: progress(1 / (stability.stages + 1))
+    """`progress` gets each share of the work done."""
+    check_options(runs, sigmas, tolerance)
+    given, experiment = straightened(experiment.scenario), small_signals(experiment)
+    scenario, responder = experiment.scenario, Responder(experiment, runs, crew)
+
+    def stage(share: float) -> None:
+        progress(share / (8 if tolerance else 4))
+
+    groups = groups_of(scenario)
+    found = responder.respond(groups, finely=True)
+    numbered = {
+        follower: each[place]
+        for group, each in zip(groups, found, strict=True)
+        for place, followers in group.places.items()
+        for follower in followers
+    }
+    responses = [numbered[it] for it in range(1, scenario.followers + 1)]
+    worst = max(sorted(numbered), key=lambda it: numbered[it].badness)
+    stable, string_stable = all(it.stable for it in responses), numbered[worst].string_stable
+    stage(1)
+
+    headway = limits.smallest_headway(responder, groups, stage)
+    if string_stable and all(key != HEADWAY for _, key, _ in scenario.cars):
+        headway = min(headway or scenario.controller.headway, scenario.controller.headway)
+    margins = (
+        limits.string_margins(responder, scenario, stage) if string_stable else limits.no_margins()
     )
+    loop_margins = (
+        limits.loop_margins(responder, scenario, stage) if stable else limits.no_margins()
+    )
+    robust, corner = None, None
+    if tolerance is not None and headway:
+        robust, corner = robust_headway(
+            responder, groups, tolerance, headway, lambda it: stage(4 * it)
+        )
 
-    first, *others = responses = stability.responses()
-    string_stable = all(it.string_stable for it in responses)
-    min_headway, margins = stability.string_limits(string_stable)
-    loop_margins = stability.loop_limits(first.stable)
-
-    band, caveats = None, _left_out(scenario, plain)
-    if string_stable:
-        caveats += _too_coarse(responses)
-    if scenario.controller.type in PAPER_LAWS and first.stable:
-        band, more = find_band(steady, sigmas, crew, exact=not stability.reason)
+    band, caveats = None, _left_out(given) + _too_coarse(responses)
+    if scenario.controller.type in PAPER_LAWS and stable:
+        alike = replace(scenario, cars=())
+        band, more = find_band(
+            experiment._replace(scenario=alike), sigmas, crew, not why_not_exact(alike)
+        )
         caveats += more
+    shown, behind = (numbered[worst], None) if scenario.cars else (responses[0], found[0].get(2))
     peak_gain, peak_frequency = max(it.peak for it in responses)
     return Findings(
-        scenario=scenario,
-        method="simulated" if stability.reason else "exact",
-        method_reason=stability.reason,
-        stable=first.stable,
+        scenario=given,
+        method="simulated" if why_measured(groups) else "exact",
+        method_reason=why_measured(groups),
+        stable=stable,
         string_stable=string_stable,
         peak_gain=peak_gain,
         peak_frequency=peak_frequency,
-        min_headway=min_headway,
+        min_headway=headway,
         margins={name: _within(it, loop_margins[name]) for name, it in margins.items()},
         loop_margins=loop_margins,
-        frequencies=first.frequencies.tolist(),
-        gains=first.gains.tolist(),
-        gain_errors=first.errors.tolist(),
-        gains_behind_follower=others[0].gains.tolist() if others else None,
+        frequencies=shown.frequencies.tolist(),
+        gains=shown.gains.tolist(),
+        gain_errors=shown.errors.tolist(),
+        gains_behind_follower=behind.gains.tolist() if behind else None,
         band=band,
         caveats=caveats,
+        amplifies=numbered[worst].amplifies,
+        peak_gains=[it.peak[0] for it in responses],
+        worst_follower=worst,
+        worst_leader=worst_leader(experiment, responses, worst),
+        tolerance=tolerance,
+        robust_headway=robust,
+        worst_combination=corner.combination() if corner else None,
     )
 
 
@@ -122,26 +161,21 @@ def _within(span: list[float] | None, outer: list[float] | None) -> list[float] 
 
 def _too_coarse(responses: list[Response]) -> list[str]:
     gain, frequency = max(it.highest_possible for it in responses)
-    if gain < _DOUBTFUL_GAIN:
+    if gain < max(it.peak[0] for it in responses) * _DOUBTFUL_GAIN:
         return []
     return [
         f"The measurement is coarse: it cannot rule out a gain of {gain:.1f} at {frequency:.2f} "
-        "rad/s, and may flatter the headway and margins. More --runs make it finer."
+        "rad/s, so the headway may be far too long. More --runs make it finer."
     ]
 
 
-def _left_out(scenario: Scenario, plain: Scenario) -> list[str]:
-    caveats = []
-    if plain.changed(_EVENTS) != scenario:
-        caveats.append(
-            "Single cars' own settings, faults, outages and manoeuvres are left out; "
-            "cacc simulate covers them."
-        )
-    link, controller = scenario.link, scenario.controller
-    timeout = max(controller.link_timeout * min(link.rate, controller.rate), 3)  # in beacons
-    lasting = 1 - 1 / link.burst if link.burst and link.loss < 1 else link.loss
-    often_down = link.file or link.loss * np.power(lasting, timeout - 1) > 1e-3
-    if often_down and controller.fallback_headway > controller.headway:
+def _left_out(scenario: Scenario) -> list[str]:
+    caveats, controller = [], scenario.controller
+    if without_events(scenario) != scenario:
+        caveats.append("Faults, outages and manoeuvres are left out; cacc simulate covers them.")
+    if scenario.cars:
+        caveats.append("Margins, and any band, are of cars that all have the shared settings.")
+    if often_times_out(scenario) and controller.fallback_headway > controller.headway:
         caveats.append(
             f"This link times out, and the car then falls back to {controller.fallback_headway:g} "
             "s. The analysis holds the headway fixed."

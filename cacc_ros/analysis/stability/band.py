@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cacc_ros.analysis.chance import has_noise
 from cacc_ros.analysis.crew import Crew
-from cacc_ros.analysis.stability.exact_loop import has_noise
 from cacc_ros.analysis.stability.spread import Spread, exact_spread, f1_deviations, sampled_spread
 from cacc_ros.arrays import Array
 from cacc_ros.sim.experiment import Experiment

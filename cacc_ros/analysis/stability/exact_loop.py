@@ -9,24 +9,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cacc_ros.analysis.chance import has_noise
 from cacc_ros.arrays import Array, Spectrum
 from cacc_ros.control.design.nominal import nominal_design, observer_design, switching_design
 from cacc_ros.control.estimation.car_step import CarStep
 from cacc_ros.settings.hardware import SPEED_OUTPUTS
+from cacc_ros.settings.own_law import LawName
 from cacc_ros.settings.scenario import Scenario
 
 PAPER_LAWS = ("switching", "hold")
 _MAX_PERIOD = 100
 
 
-def why_not_exact(scenario: Scenario) -> str | None:
-    """What keeps `Loop` from describing this scenario, if anything does."""
+def why_not_exact(scenario: Scenario, ahead: Scenario | None = None) -> str | None:
+    """What keeps `Loop` from describing this car, behind a like one or the one `ahead`."""
+    ahead = ahead or scenario
     controller, sensors, link = scenario.controller, scenario.sensors, scenario.link
     paper, listens = controller.type in PAPER_LAWS, controller.type != "acc"
     slowest = min(sensors.radar_rate, sensors.odom_rate, sensors.imu_rate)
     period = max(1, controller.rate / link.rate)
     reasons = {
-        "a law of your own has no formula here": scenario.own_laws,
+        "a law of your own has no formula here": isinstance(controller.type, LawName),
         "its Kalman filter adapts to what it sees": (
             controller.observer != "uio" if paper else controller.type not in ("ploeg", "acc")
         ),
@@ -41,15 +44,12 @@ def why_not_exact(scenario: Scenario) -> str | None:
         "beacons are not evenly timed": listens
         and (link.jitter or abs(period - round(period)) > 1e-9 or period > _MAX_PERIOD),
         "beacons are missing or false": listens
-        and (not scenario.plant.equipped or scenario.faults.beacon_gain != 1),
+        and not (
+            scenario.plant.equipped and ahead.plant.equipped and ahead.faults.beacon_gain == 1
+        ),
+        "the car ahead learns": listens and ahead.learns,
     }
     return next((reason for reason, holds in reasons.items() if holds), None)
-
-
-def has_noise(scenario: Scenario) -> bool:
-    """Whether any sensor is noisy."""
-    it = scenario.sensors
-    return any((it.range_noise, it.range_rate_noise, it.speed_noise, it.accel_noise))
 
 
 class Signals(NamedTuple):
@@ -65,15 +65,22 @@ class Loop:
     """The loop at the points `s` of the Laplace plane, in 1/s, and at their aliases.
 
     The law is u = feedback + arrived * jump for a feedback that is linear in the follower's own
-    commands, the predecessor's as the radar shows them, and nu as last received.
+    commands, the predecessor's as the radar shows them, and nu as last received. The
+    predecessor is like the follower, unless it is given.
     """
 
-    def __init__(self, scenario: Scenario, s: Spectrum) -> None:
+    def __init__(self, scenario: Scenario, s: Spectrum, ahead: Scenario | None = None) -> None:
         self.period, self.arrival = beacon_period(scenario), 1 - scenario.link.loss
         self._scenario = scenario
         aliases = 2j * np.pi * np.arange(self.period)[:, None] / self.period
         self._log_z = s * scenario.dt + aliases
-        self._on_own_car, self._on_car_ahead = self._error_and_its_rate()
+        # y = (e, e'), per command of the follower and per command of its predecessor.
+        own, other = self._motion(scenario), self._motion(ahead or scenario)
+        self._on_own_car, self._on_car_ahead = (
+            -own[:2] - scenario.controller.headway * own[1:],
+            other[:2],
+        )
+        self.unlikeness = own[2] / other[2]  # of the two cars' accelerations, for like commands
         law = self._paper_law if scenario.controller.type in PAPER_LAWS else self._ploeg_law
         on_y, on_commands, self._on_nu = law()
         sensed = on_y * self._delay(scenario.steps(scenario.sensors.delay))
@@ -115,9 +122,8 @@ class Loop:
     def _delay(self, steps: int) -> Spectrum:
         return np.asarray(np.exp(-steps * self._log_z))
 
-    def _error_and_its_rate(self) -> tuple[Spectrum, Spectrum]:
-        """y = (e, e'), per command of the follower and per command of its predecessor."""
-        scenario = self._scenario
+    def _motion(self, scenario: Scenario) -> Spectrum:
+        """That car's position, speed and acceleration, per command."""
         step = CarStep(scenario.true_lag, scenario.dt)
         coasting, B = step.coasting, step.B
         gain = scenario.plant.gain / scenario.drive.gain
@@ -126,8 +132,7 @@ class Loop:
         acceleration = B[2] * acting / (z_less_1 + 1 - coasting[2])
         speed = (coasting[1] * acceleration + B[1] * acting) / z_less_1
         position = (step.time * speed + coasting[0] * acceleration + B[0] * acting) / z_less_1
-        ahead = np.array([position, speed])
-        return -ahead - scenario.controller.headway * np.array([speed, acceleration]), ahead
+        return np.array([position, speed, acceleration])
 
     def _paper_law(self) -> tuple[Spectrum, Spectrum, Spectrum]:
         scenario, back = self._scenario, self._delay(1)
@@ -157,12 +162,12 @@ def beacon_period(scenario: Scenario) -> int:
     return max(1, round(scenario.controller.rate / scenario.link.rate)) if listens else 1
 
 
-def mean_gains(scenario: Scenario, frequencies: Array) -> Array:
-    """The follower's mean answer to a sine at each frequency, in rad/s, over that sine."""
-    loop = Loop(scenario, 1j * frequencies)
+def mean_gains(scenario: Scenario, frequencies: Array, ahead: Scenario | None = None) -> Array:
+    """The follower's mean acceleration over its predecessor's, for a sine at each frequency."""
+    loop = Loop(scenario, 1j * frequencies, ahead)
     sine = np.zeros((loop.period, len(frequencies)), complex)
     sine[0] = 1
-    return np.asarray(abs(loop.follow(sine).command[0]))
+    return np.asarray(abs(loop.follow(sine).command[0] * loop.unlikeness[0]))
 
 
 def is_stable(scenario: Scenario) -> bool:

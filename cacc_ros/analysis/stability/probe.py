@@ -1,134 +1,106 @@
 """The frequency response of any controller, measured in simulation.
 
-The leader plays a chord of sines, and then waits for the follower to settle. So the ratio of their
+The leader plays a signal, and then waits for the followers to settle. So the ratio of two cars'
 Fourier transforms is the response. Each run has a twin with the same noise and losses and the
-opposite chord, and the difference of the two is free of whatever the chord did not cause.
+opposite signal, and the difference of the two is free of whatever the signal did not cause.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
-from itertools import pairwise, product
-from typing import NamedTuple
 
 import numpy as np
 
+from cacc_ros.analysis.chance import is_random
 from cacc_ros.analysis.crew import Crew
+from cacc_ros.analysis.stability.groups import Group
 from cacc_ros.analysis.stability.player import Player
-from cacc_ros.analysis.stability.response import Response
-from cacc_ros.arrays import Array, Spectrum
+from cacc_ros.analysis.stability.response import Response, joined_responses, measured_response
+from cacc_ros.analysis.stability.signals import Signal, signals
+from cacc_ros.arrays import Array, Mask, Spectrum
 from cacc_ros.control.profile import SpeedTrace
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.platoon import Platoon
-from cacc_ros.sim.trajectories import joined
 
-_TOLERANCE, _SIGNIFICANT = 1e-3, 2.0  # the latter in standard errors
-_LEAD_IN, _CHORD, _WAIT = 1.0, 32.0, 15.0  # s
-_TONES = 2 * np.pi / _CHORD * np.unique(np.geomspace(1, 128, 32).round())
-_SLOW = np.array([0.05, 0.1])  # rad/s, which the lowest chord's mean excites
-# Lost beacons turn fast tones into noise that would drown the slow ones, so they play apart.
-_BETWEEN_CHORDS = [0.7, 2.5]  # rad/s
+# Of the leader's top speed: that at which it plays, and the most that a signal changes it by.
+CRUISE, SWING = 0.6, 0.3
 
 
-class _Trial(NamedTuple):
-    """One chord, played to one variant of the scenario."""
-
-    variant: Scenario
-    phases: Array  # its commands, in each of two
-    frequencies: tuple[float, ...]  # that it excites
+def top_speed(experiment: Experiment) -> float:
+    """The leader's, or the default if it never moves."""
+    profile = experiment.profile
+    top = float(profile.speed_at(np.linspace(0, profile.duration, 500)).max())
+    return top or Scenario().leader.speed
 
 
 class Probe:
-    """Measures the scenario of `experiment`, and variants of it, around its leader's speeds."""
+    """Measures groups of the cars of `experiment`, around its leader's speeds."""
 
     def __init__(self, experiment: Experiment, crew: Crew) -> None:
-        self._crew = crew
-        scenario, profile = experiment.scenario, experiment.profile
-        top = float(profile.speed_at(np.linspace(0, profile.duration, 500)).max())
-        top = top or Scenario().leader.speed
-        tones = _TONES[: np.searchsorted(_TONES, 0.25 * np.pi / scenario.dt)]
-        self._frequencies = np.append(_SLOW, tones)
-        chord_of = np.digitize(self._frequencies, _BETWEEN_CHORDS)
-        self._chords = []
-        for chord in np.unique(chord_of):
-            played = tones[chord_of[len(_SLOW) :] == chord]
-            # In two phases, whose mean is free of the tones' images about the beacon rate.
-            phases = np.array([_chord(scenario, played, it, 0.3 * top) for it in (0, np.pi / 2)])
-            self._chords.append((phases, tuple(self._frequencies[chord_of == chord].tolist())))
+        self._crew, top = crew, top_speed(experiment)
+        self._swing, steady = SWING * top, SpeedTrace(np.zeros(1), np.array([CRUISE * top]))
+        self._experiment = experiment._replace(profile=steady)
 
-        # A follower that sends a forecast is another predecessor than the leader is.
-        followers = 2 if scenario.controller.type == "predictive" else 1
-        duration = _LEAD_IN + _CHORD + max(_WAIT, 6 * scenario.controller.headway)
-        self._changes = {"followers": followers, "duration": duration}
-        self._changes |= {"cars.0.plant.slope": 0, "cars.0.plant.drag": 0}  # it has no feedback
-        self._experiment = experiment._replace(
-            scenario=scenario.changed(self._changes),
-            profile=SpeedTrace(np.zeros(1), np.array([0.6 * top])),
-        )
+    def measure(self, groups: Sequence[Group], fewest: int, most: int) -> list[list[Response]]:
+        """Each follower's response in each group.
 
-    def measure(self, variants: Sequence[Scenario], twins: int) -> list[list[Response]]:
-        """Each variant's responses, one for each kind of predecessor, from `twins` for each chord.
-
-        Variants may differ in headway, and in the plant's lag, delay and gain.
+        Each signal gets the `fewest` twins, and up to the `most` while its outcome is open.
         """
-        trials = [
-            _Trial(it.changed(self._changes), *chord) for it in variants for chord in self._chords
-        ]
-        effort = 2 * twins * len(trials) * self._experiment.effort
-        outcomes = self._crew.map(partial(_play, self._experiment, twins), trials, effort)
-        responses = []
-        for _ in variants:
-            spectra, saturated = zip(*(next(outcomes) for _ in self._chords), strict=True)
-            played = np.concatenate(spectra, axis=1)
+        trials = [[(group, it) for it in signals(group.scenario, self._swing)] for group in groups]
+        flat = [it for each in trials for it in each]
+        effort = sum(2 * fewest * _world(self._experiment, *it).effort for it in flat)
+        parts = self._crew.map(partial(_measure, self._experiment, fewest, most), flat, effort)
+        by_group = [[next(parts) for _ in each] for each in trials]
+        return [[*map(joined_responses, zip(*each, strict=True))] for each in by_group]
+
+
+def _world(experiment: Experiment, group: Group, signal: Signal) -> Experiment:
+    scenario = replace(group.scenario, duration=len(signal.window) * group.scenario.dt)
+    level = {"cars.0.plant.slope": 0, "cars.0.plant.drag": 0}  # since it has no feedback
+    return experiment._replace(scenario=scenario.changed(level))
+
+
+def _measure(
+    experiment: Experiment, fewest: int, most: int, trial: tuple[Group, Signal]
+) -> list[Response]:
+    group, signal = trial
+    world, random = _world(experiment, group, signal), is_random(group.scenario)
+    twins: list[tuple[Spectrum, Mask]] = []
+    wanted, most = (fewest, most) if random else (min(fewest, 2), min(most, 2))
+    while True:
+        twins += [_play(world, signal, number) for number in range(len(twins), wanted)]
+        spectra, saturated = (np.stack(it, axis=-1) for it in zip(*twins, strict=True))
+        responses = [
             # A loop that is unstable runs into its limits whatever is played.
-            stable = bool(np.mean(saturated) < 0.5)
-            cars = pairwise(_over(played, played[:1]))
-            responses.append([self._response(ahead, own, stable) for ahead, own in cars])
-        return responses
-
-    def _response(self, ahead: Spectrum, own: Spectrum, stable: bool) -> Response:
-        mean_ahead = ahead.mean(axis=1, keepdims=True)
-        ratio = _over(own.mean(axis=1, keepdims=True), mean_ahead)
-        # Of each twin's departure, the part that changes the ratio's size.
-        departures = (_over(own - ratio * ahead, mean_ahead) * np.exp(-1j * np.angle(ratio))).real
-        errors = departures.std(axis=1) / max(1, own.shape[1] - 1) ** 0.5
-        tolerances = _TOLERANCE + _SIGNIFICANT * errors
-        return Response(self._frequencies, abs(ratio[:, 0]), errors, tolerances, stable)
+            measured_response(
+                signal.frequencies, spectra[[0, car - 1, car]], random, saturated[car].mean() < 0.5
+            )
+            for car in range(1, len(spectra))
+        ]
+        judged = [responses[place - 1] for place in group.places]
+        settled = all(it.string_stable for it in judged) or any(it.amplifies for it in judged)
+        if settled or wanted >= most:
+            return responses
+        wanted = min(2 * wanted, most)
 
 
-def _play(experiment: Experiment, twins: int, trial: _Trial) -> tuple[Spectrum, float]:
-    """The chord's effect, shaped (cars, frequencies, twins), and the share of runs at a limit."""
-    scenario, variant = experiment.scenario, trial.variant
-    strength = max(1, variant.plant.gain / variant.drive.gain)
-    limit = min(scenario.vehicle.max_accel, scenario.vehicle.max_decel)
-    world, numbers = experiment._replace(scenario=variant), range(1, scenario.followers + 1)
-    felt, saturated = np.zeros((twins, scenario.followers + 1, experiment.steps)), []
-    for number, sign in product(range(twins), (1, -1)):
-        leader = Player(scenario.car(0), trial.phases[number % 2] * (sign / strength))
-        # The controllers stay the scenario's, and only keep the variant's headway.
-        followers = [experiment.follower(it, variant.controller.headway) for it in numbers]
-        run = joined(list(Platoon(world, number, leader, followers)))
-        felt[number] += sign * run.acceleration.T
-        saturated.append(abs(run.command[:, 1]).max() >= limit)
-    spectra = felt @ _waves(trial.frequencies, experiment.steps, scenario.dt)
-    return np.moveaxis(spectra, 0, -1), float(np.mean(saturated))
+def _play(world: Experiment, signal: Signal, number: int) -> tuple[Spectrum, Mask]:
+    """For each car, the signal's effect at each frequency, and whether it reached a limit."""
+    scenario = world.scenario
+    vehicles = [scenario.car(it).vehicle for it in range(scenario.followers + 1)]
+    limits = np.array([min(it.max_accel, it.max_decel) for it in vehicles])
+    felt, peaks = np.zeros((len(vehicles), world.steps)), np.zeros(len(vehicles))
+    for sign in 1, -1:
+        leader = Player(scenario.car(0), signal.common + sign * signal.phases[number % 2])
+        run = list(Platoon(world, number, leader))
+        felt += sign * np.concatenate([it.acceleration.T for it in run], axis=1)
+        peaks = np.max([peaks, *(abs(it.command).max(axis=0) for it in run)], axis=0)
+    waves = _waves(tuple(signal.frequencies), world.steps, scenario.dt)
+    return np.asarray((felt * signal.window @ waves).view(complex)), peaks >= limits
 
 
 @lru_cache(maxsize=3)
-def _waves(frequencies: tuple[float, ...], steps: int, dt: float) -> Spectrum:
-    return np.asarray(np.exp(-1j * np.outer(np.arange(steps) * dt, frequencies)))
-
-
-def _over(above: Spectrum, below: Spectrum) -> Spectrum:
-    """0 where a car never moved."""
-    return np.asarray(np.divide(above, below, out=np.zeros_like(above), where=below != 0))
-
-
-def _chord(scenario: Scenario, tones: Array, phase: float, swing: float) -> Array:
-    """Commands that stay well within the car's limits, and change its speed by at most `swing`."""
-    times = np.arange(scenario.steps(_CHORD)) * scenario.dt
-    phases = phase + np.pi * np.arange(len(tones)) ** 2 / len(tones)  # Schroeder's: a low peak
-    chord = np.cos(np.outer(times, tones) + phases) @ (1 / tones) + (tones[0] == _TONES[0]) * 5
-    peak = min(scenario.vehicle.max_accel, scenario.vehicle.max_decel) / 4
-    scale = min(peak / abs(chord).max(), swing / abs(chord.cumsum() * scenario.dt).max())
-    return np.append(np.zeros(scenario.steps(_LEAD_IN)), scale * chord)
+def _waves(frequencies: tuple[float, ...], steps: int, dt: float) -> Array:
+    """Real and imaginary parts side by side, which multiplies faster."""
+    return np.asarray(np.exp(-1j * np.outer(np.arange(steps) * dt, frequencies)).view(float))

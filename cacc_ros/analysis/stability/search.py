@@ -21,10 +21,10 @@ class Search:
     key: str
     path: Callable[[float], float]
     holds: bool
-    points: int  # tried in each round
+    rounds: Sequence[int]  # how many points are tried in each
     _before: float = 0.0
     _after: float | None = None
-    _done: bool = False
+    _round: int = 0
 
     @property
     def last(self) -> float:
@@ -38,37 +38,39 @@ class Search:
 
     def wanted(self) -> dict[float, Point]:
         """What to try next, by its place on the path."""
+        if self._round >= len(self.rounds) or (self._round and self._after is None):
+            return {}
         if self._after is None:
-            places = np.linspace(0, 1, self.points + 1)[1:]
+            places = np.linspace(0, 1, self.rounds[0] + 1)[1:]
         else:
-            places = np.linspace(self._before, self._after, self.points + 2)[1:-1]
-        return {} if self._done else {it: (self.key, self.path(it)) for it in places.tolist()}
+            places = np.linspace(self._before, self._after, self.rounds[self._round] + 2)[1:-1]
+        return {it: (self.key, self.path(it)) for it in places.tolist()}
 
     def narrow(self, outcomes: Mapping[Point, bool]) -> None:
         """Take the outcomes of what was `wanted`."""
         for place, point in self.wanted().items():
             if outcomes[point] != self.holds:
                 self._after = place
-                return
+                break
             self._before = place
-        self._done = self._after is None
+        self._round += 1
 
 
 def run_searches(
     searches: Sequence[Search],
     judge: Callable[[list[Point]], Sequence[bool]],
-    rounds: int,
-    progress: Callable[[], object],
+    progress: Callable[[float], object],
 ) -> None:
-    """Advance all `searches`. No point is judged twice."""
+    """Advance all `searches`. No point is judged twice. `progress` gets each share done."""
     outcomes: dict[Point, bool] = {}
+    rounds = max(len(it.rounds) for it in searches)
     for _ in range(rounds):
         wanted = dict.fromkeys(point for it in searches for point in it.wanted().values())
         new = [point for point in wanted if point not in outcomes]
         outcomes.update(zip(new, judge(new), strict=True))
         for search in searches:
             search.narrow(outcomes)
-        progress()
+        progress(1 / rounds)
 
 
 def stretched(start: float, end: float) -> Callable[[float], float]:

@@ -9,12 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cacc_ros.analysis.crew import Crew
-from cacc_ros.analysis.runs.montecarlo import simulate
 from cacc_ros.analysis.runs.summary import Summary
+from cacc_ros.analysis.stability.tolerance import check_tolerance
+from cacc_ros.analysis.sweeps.cell import Cell, WorstCase, run_cell
 from cacc_ros.analysis.sweeps.table import Row, SweepTable, cell_row
 from cacc_ros.analysis.workers import Cluster, Cores, Job, as_finished
-from cacc_ros.control.review import review
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.experiments import Preparer, check_size, controller_warnings
 from cacc_ros.files.grids import checked_grid
@@ -28,8 +27,17 @@ from cacc_ros.sim.experiment import Experiment
 class Sweeper:
     """A sweep whose input has been checked. A cell that cannot run is refused on its own."""
 
-    def __init__(self, scenario: Scenario, over: Mapping[str, Iterable[Any]], runs: int) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        over: Mapping[str, Iterable[Any]],
+        runs: int,
+        worst_case: bool = False,
+        tolerance: float | None = None,
+    ) -> None:
+        check_tolerance(tolerance)
         self.scenario, self._runs = scenario, runs
+        self._tolerance = float(tolerance or 0) if worst_case or tolerance is not None else None
         self._grid = checked_grid(scenario, over)
         self.size = math.prod(map(len, self._grid.values()))
         self._prepare = Preparer()
@@ -46,19 +54,20 @@ class Sweeper:
         """Simulate the cells that `journal` does not hold yet, and call `progress` for each."""
         rows: dict[int, Row] = {}
 
-        def settle(cell: int, outcome: Summary | str) -> None:
+        def settle(cell: int, outcome: Cell | str) -> None:
             rows[cell] = cell_row(outcome)
             progress()
 
         with closing(as_finished(pool, self._jobs(cores_per_cell, journal, settle))) as outcomes:
             for (cell, key), outcome in outcomes:
-                if journal and isinstance(outcome, Summary):
-                    journal.add(key, asdict(outcome))
+                if journal and isinstance(outcome, Cell):
+                    worst = {"worst_case": asdict(outcome.worst)} if outcome.worst else {}
+                    journal.add(key, asdict(outcome.summary) | worst)
                 settle(cell, outcome)
         if not any(row["runs"] for row in rows.values()):  # as when a law always fails
             raise InputError(rows[0]["note"])
         joined = [point | rows[cell] for cell, point in enumerate(self._points())]
-        return SweepTable(self._grid, self._runs, joined)
+        return SweepTable(self._grid, self._runs, joined, tolerance=self._tolerance)
 
     def _points(self) -> Iterator[dict[str, Any]]:
         for values in itertools.product(*self._grid.values()):
@@ -92,7 +101,7 @@ class Sweeper:
         raise errors[0]
 
     def _jobs(
-        self, cores: int, journal: Journal | None, settle: Callable[[int, Summary | str], None]
+        self, cores: int, journal: Journal | None, settle: Callable[[int, Cell | str], None]
     ) -> Iterator[Job[tuple[int, str]]]:
         for cell, point in enumerate(self._points()):
             try:
@@ -100,17 +109,14 @@ class Sweeper:
             except InputError as error:
                 settle(cell, str(error))
                 continue
-            key = journal.key(experiment, self._runs) if journal else ""
+            key = journal.key(experiment, self._runs, self._tolerance) if journal else ""
             if journal and key in journal.summaries:
-                settle(cell, restored(Summary, journal.summaries[key], Path(JOURNAL)))
+                settle(cell, self._restored(journal.summaries[key]))
             else:
-                yield (cell, key), partial(_simulate_cell, experiment, self._runs, cores)
+                yield (cell, key), partial(run_cell, experiment, self._runs, self._tolerance, cores)
 
-
-def _simulate_cell(experiment: Experiment, runs: int, cores: int) -> Summary | str:
-    try:
-        review(experiment.scenario)
-        with closing(Crew(cores)) as crew:
-            return simulate(experiment, runs, crew)
-    except InputError as error:
-        return str(error)
+    def _restored(self, stored: Any) -> Cell:
+        summary = restored(Summary, stored, Path(JOURNAL))
+        if self._tolerance is None:
+            return Cell(summary)
+        return Cell(summary, restored(WorstCase, stored.get("worst_case"), Path(JOURNAL)))

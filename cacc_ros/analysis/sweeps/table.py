@@ -6,23 +6,26 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from cacc_ros.analysis.runs.summary import Summary, largest
+from cacc_ros.analysis.runs.summary import largest
+from cacc_ros.analysis.sweeps.cell import Cell
 from cacc_ros.files.results.formats import FORMAT_VERSION
 
-HEADWAY = "controller.headway"
-# A cell passes if this share of its runs is string stable, and none collides or touches a wall.
+# Unless its worst case decides, a cell needs this share of its runs to be string stable.
 PASSING = 0.9
 
 Row = dict[str, Any]
 
 
-def cell_row(outcome: Summary | str) -> Row:
+def cell_row(cell: Cell | str) -> Row:
     """A cell's figures, or the reason why it was refused."""
-    if isinstance(outcome, str):
-        return dict.fromkeys(_FIGURES) | {"passes": False, "note": outcome}
-    judged = outcome.l2_ratios[0] is not None
-    passes = judged and outcome.string_stable_fraction >= PASSING and not outcome.collisions
+    if isinstance(cell, str):
+        return dict.fromkeys(_FIGURES) | {"passes": False, "note": cell}
+    outcome, worst = cell
+    stable = outcome.l2_ratios[0] is not None and outcome.string_stable_fraction >= PASSING
+    passes = (worst.holds if worst else stable) and not outcome.collisions
     figures = {name: figure(outcome) for name, figure in _FIGURES.items()}
+    if worst:
+        figures["peak_gain"] = worst.peak_gain
     if outcome.wall_contacts is not None:
         passes = passes and not outcome.wall_contacts
         figures["max_lateral_error"] = largest(outcome.max_lateral_errors or [])
@@ -58,10 +61,17 @@ class SweepTable:
     runs: int
     rows: list[Row]
     format_version: int = FORMAT_VERSION
+    tolerance: float | None = None  # of the worst case by which cells pass, if they do
 
     def __post_init__(self) -> None:
-        for row in self.rows if self.is_on_track else ():  # some may be refused, or straight
-            row |= {name: row.get(name) for name in _ON_TRACK}
+        more = self._more_columns()
+        for row in self.rows:  # some may be refused, or straight
+            row |= {name: row.get(name) for name in more}
+
+    @property
+    def by_worst_case(self) -> bool:
+        """Whether cells pass by that, and not by their runs. Every row then has a `peak_gain`."""
+        return self.tolerance is not None
 
     @property
     def is_on_track(self) -> bool:
@@ -72,9 +82,12 @@ class SweepTable:
         """The rows, with an empty cell for no value."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(columns := [*self.over, *COLUMNS, *_ON_TRACK * self.is_on_track])
+        writer.writerow(columns := [*self.over, *COLUMNS, *self._more_columns()])
         writer.writerows([_cell(row[it]) for it in columns] for row in self.rows)
         return text.getvalue()
+
+    def _more_columns(self) -> list[str]:
+        return _ON_TRACK * self.is_on_track + ["peak_gain"] * self.by_worst_case
 
 
 def _cell(value: Any) -> Any:

@@ -32,6 +32,13 @@ def needed_smoothing(times: Array, speeds: Array) -> float:
     return float(f"{min(width, _WIDEST):.2g}")
 
 
+def noise_left(times: Array, speeds: Array, width: float) -> float:
+    """The variance that noise gives the slope once it is `smoothed`, in m²/s⁴."""
+    step = float(np.median(np.diff(times)))
+    share = (step / width) ** 3 / (8 * math.sqrt(math.pi)) if width else 1.0
+    return slope_noise(times, speeds) ** 2 * min(share, 0.25)  # a slope spans two steps
+
+
 def even_times(times: Array) -> Array:
     """From the first to the last, about as far apart as most of `times`."""
     steps = round((times[-1] - times[0]) / np.median(np.diff(times)))

@@ -45,8 +45,12 @@ class Folder:
         """
         with _claiming(self.path):
             self._move_aside([*names, SCENARIO])
-            text = self._keep_inputs(scenario, laws)
-            write_whole(self.path / SCENARIO, text.encode())
+            write_whole(self.path / SCENARIO, self._keep_inputs(scenario, laws).encode())
+
+    def write_scenario(self, name: str, scenario: Scenario, laws: OwnLaws) -> None:
+        """Write another one, with copies of the files that it names."""
+        with writing(self.path / name):
+            write_whole(self.path / name, self._keep_inputs(scenario, laws).encode())
 
     def write(self, name: str, content: bytes) -> None:
         """Write a whole file."""

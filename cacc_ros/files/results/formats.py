@@ -20,9 +20,13 @@ from cacc_ros.sim.trajectories import TrackTrajectories, Trajectories, trajector
 FORMAT_VERSION = 1
 SUMMARY, TRAJECTORIES, PLOT, BAG = "summary.json", "trajectories.csv", "platoon.png", "bag"
 SWEEP, SWEEP_TABLE, MAP = "sweep.json", "sweep.csv", "map.png"
-ANALYSIS, ANALYSIS_PLOT = "analysis.json", "analysis.png"
+ANALYSIS, ANALYSIS_PLOT, WORST_LEADER = "analysis.json", "analysis.png", "worst_leader.yaml"
 # Each kind of result, by the file that marks it as whole.
-_KINDS = {SUMMARY: (TRAJECTORIES, PLOT), SWEEP: (SWEEP_TABLE, MAP), ANALYSIS: (ANALYSIS_PLOT,)}
+_KINDS = {
+    SUMMARY: (TRAJECTORIES, PLOT),
+    SWEEP: (SWEEP_TABLE, MAP),
+    ANALYSIS: (ANALYSIS_PLOT, WORST_LEADER),
+}
 
 _HEADER, _TRACK_HEADER = (",".join(it._fields) for it in (Trajectories, TrackTrajectories))
 

@@ -31,7 +31,7 @@ class Journal:
             if not line.endswith(b"\n"):
                 file.write(b"\n")
 
-    def key(self, experiment: Experiment, runs: int) -> str:
+    def key(self, experiment: Experiment, runs: int, tolerance: float | None = None) -> str:
         """Files count by their content, and defaults not at all, since releases add some."""
         scenario, defaults = experiment.scenario, Scenario().flat()
         settings = {key: it for key, it in scenario.flat().items() if it != defaults.get(key)}
@@ -39,6 +39,7 @@ class Journal:
         settings |= {
             key: experiment.laws[it].fingerprint() for key, it in scenario.own_laws.items()
         }
+        settings |= {} if tolerance is None else {"--tolerance": tolerance}
         return hashlib.sha256(json.dumps([settings, runs], sort_keys=True).encode()).hexdigest()
 
     def add(self, key: str, summary: dict[str, Any]) -> None:

@@ -14,9 +14,12 @@ from cacc_ros.sim.streams import Purpose, normal
 
 
 class Sensors:
-    """Those of the car numbered `car`, whose own `scenario` this is. The leader has no radar."""
+    """Those of the car numbered `car`, whose own `scenario` this is. The leader has no radar.
 
-    def __init__(self, scenario: Scenario, run: int, car: int) -> None:
+    With a `sign` of -1, all noise is the opposite of that run's.
+    """
+
+    def __init__(self, scenario: Scenario, run: int, car: int, sign: float = 1.0) -> None:
         it, seed = scenario.sensors, scenario.seed
         self.delay: i64 = scenario.steps(it.delay)
         self.samples: Final = Measurement()
@@ -26,8 +29,8 @@ class Sensors:
         self._has_imu = scenario.sensing.imu_axis != "none"
         self._radar_range, self._has_range_rate = it.radar_range, it.range_rate
         self._min_speed, self._bias = it.min_speed, it.accel_bias
-        self._range_noise, self._rate_noise = it.range_noise, it.range_rate_noise
-        self._speed_noise, self._accel_noise = it.speed_noise, it.accel_noise
+        self._range_noise, self._rate_noise = sign * it.range_noise, sign * it.range_rate_noise
+        self._speed_noise, self._accel_noise = sign * it.speed_noise, sign * it.accel_noise
         self._range_draws: Final = normal(seed, run, car, Purpose.RANGE)
         self._rate_draws: Final = normal(seed, run, car, Purpose.RANGE_RATE)
         self._speed_draws: Final = normal(seed, run, car, Purpose.SPEED)

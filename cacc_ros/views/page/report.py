@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import jinja2
 
 from cacc_ros.analysis.runs.summary import Summary
-from cacc_ros.analysis.sweeps.table import HEADWAY, PASSING
+from cacc_ros.analysis.stability.groups import HEADWAY
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.results.folder import write_new
 from cacc_ros.files.scenarios import scenario_text
@@ -117,14 +117,9 @@ def _figures(summaries: dict[str, Summary]) -> Rows:
 
 def _of_result(result: Result) -> _Part:
     summary = result.summary
-    mood = "good" if summary.complete and not summary.caveats else "doubtful"
-    judged = summary.l2_ratios[0] is not None
-    touched = summary.collisions or summary.wall_contacts
-    if touched or (judged and summary.string_stable_fraction < PASSING):
-        mood = "bad"
     part = _Part(
         title=result.title,
-        mood=mood,
+        mood=_mood(summary),
         verdict=verdict(summary).splitlines(),
         picture=_inline(result.plot()),
         picture_shows="The paths from above. " * bool(summary.max_lateral_errors)
@@ -136,22 +131,33 @@ def _of_result(result: Result) -> _Part:
     return _with_scenario(part, result.scenario) if result.scenario else part
 
 
+def _mood(summary: Summary) -> str:
+    if summary.verdict:
+        return {"damps": "good", "unclear": "doubtful"}.get(summary.verdict, "bad")
+    return "bad" if summary.collisions or summary.wall_contacts else "doubtful"
+
+
 def _of_sweep(sweep: Sweep) -> _Part:
     table = sweep.table
     axes = [
         f"--over={key}={','.join(short_label(key, it) for it in values)}"
         for key, values in table.over.items()
     ]
+    judging = [
+        f"--tolerance={table.tolerance:g}" if table.tolerance else "--worst-case"
+    ] * table.by_worst_case
     tables = [overview(table), cells(table)] if HEADWAY in table.over else [cells(table)]
     part = _Part(
         title=sweep.title,
         mood="plain",
         verdict=sweep_verdict(table).splitlines(),
         picture=_inline(sweep.plot()),
-        picture_shows="The share of string-stable runs in each cell",
+        picture_shows=f"Each cell's {'peak gain' if judging else 'share of string-stable runs'}",
         tables=[it[:_MAX_ROWS] + [["..."]] * (len(it) > _MAX_ROWS) for it in tables],
         remarks=(),
-        command=shlex.join(["cacc", "sweep", "scenario.yaml", *axes, f"--runs={table.runs}"]),
+        command=shlex.join(
+            ["cacc", "sweep", "scenario.yaml", *axes, f"--runs={table.runs}", *judging]
+        ),
     )
     return _with_scenario(part, sweep.scenario)
 

@@ -6,11 +6,20 @@ import numpy as np
 
 from cacc_ros.analysis.stability.analyze import Findings
 from cacc_ros.analysis.stability.band import Band
-from cacc_ros.views.plots.drawing import follower_shades, mark_the_limit, new_figure, whole_numbers
+from cacc_ros.views.plots.drawing import (
+    follower_shades,
+    from_zero,
+    mark_the_limit,
+    new_figure,
+    span_at_least,
+    whole_numbers,
+)
 from cacc_ros.views.words.runs import describe_pair
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MILLIMETRE = 1e-3
 
 
 def analysis_figure(analysis: Findings) -> "Figure":
@@ -38,8 +47,10 @@ def _draw_response(axes: Any, analysis: Findings) -> None:
         axes.errorbar(frequencies, gains, errors, fmt=".-", label="measured, ± 2 standard errors")
     if analysis.gains_behind_follower:
         axes.plot(frequencies, analysis.gains_behind_follower, ".-", label="behind a follower")
+    if analysis.scenario.cars:
+        axes.set_title(f"Follower {analysis.worst_follower}, which is the worst")
     mark_the_limit(axes)
-    axes.set(xscale="log", xlim=(0.03, 40), ylim=(0, 1.15 * analysis.peak_gain))
+    axes.set(xscale="log", xlim=(0.018, 40), ylim=(0, 1.15 * analysis.peak_gain))
     axes.set(xlabel="Frequency (rad/s)", ylabel="Gain of the mean, car to car")
 
 
@@ -49,7 +60,7 @@ def _draw_along_the_string(axes: Any, band: Band) -> None:
     axes.bar(cars, band.bounds[0], color="C0", alpha=0.3, label=f"with {band.sigmas:g} sigma")
     axes.bar(cars, means, color="C0", label="mean")
     axes.set(xlabel="Follower", ylabel="Largest spacing error (m)")
-    axes.margins(y=0.25)
+    from_zero(axes, _MILLIMETRE)
     axes.xaxis.set_major_locator(whole_numbers())
 
 
@@ -62,6 +73,7 @@ def _draw_over_time(axes: Any, band: Band) -> None:
         axes.fill_between(band.time, *edges, color=colour, alpha=0.3, linewidth=0)
     axes.set(xlabel="Time (s)", ylabel=f"Spacing error, mean ± {band.sigmas:g} sigma (m)")
     axes.margins(x=0)
+    span_at_least(axes, _MILLIMETRE)
 
 
 def _draw_f1(axes: Any, band: Band) -> None:
@@ -69,3 +81,4 @@ def _draw_f1(axes: Any, band: Band) -> None:
         axes.plot(band.time[: len(deviations)], 1000 * deviations, label=f"{name} F1")
     axes.set(xlabel="Time (s)", ylabel="Sigma of one follower's error, paper's model (mm)")
     axes.margins(x=0)
+    from_zero(axes, 0.1)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LIMIT = "tab:red"
+RATIO_SPAN = 0.02
 
 
 def new_figure(title: str, width: float, height: float) -> "Figure":
@@ -48,6 +49,22 @@ def car_styles(cars: Indices) -> list[dict[str, Any]]:
         {"color": shades.to_rgba(it)} if it else {"color": "k", "label": "leader"} for it in cars
     )
     return [{"linewidth": 0.9, **it} for it in own]
+
+
+def span_at_least(axes: Any, span: float) -> None:
+    """Keep the vertical axis from blowing up rounding errors. Call it once all is drawn."""
+    low, high = axes.get_ylim()
+    middle = (low + high) / 2
+    span = max(span, 0.01 * abs(middle))
+    if high - low < span:
+        axes.set_ylim(middle - span / 2, middle + span / 2)
+
+
+def from_zero(axes: Any, span: float) -> None:
+    """Likewise for a size, whose distance from 0 is what matters."""
+    low, high = axes.dataLim.intervaly
+    low, high = min(low, 0), max(high, span)
+    axes.set_ylim(low - 0.05 * (high - low) * (low < 0), high + 0.15 * (high - low))
 
 
 def mark_the_limit(axes: Any) -> None:

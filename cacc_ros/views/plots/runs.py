@@ -10,11 +10,14 @@ from cacc_ros.arrays import Array
 from cacc_ros.sim.trajectories import Trajectories
 from cacc_ros.views.above import Above
 from cacc_ros.views.plots.drawing import (
+    RATIO_SPAN,
     car_styles,
     follower_shades,
+    from_zero,
     literal,
     mark_the_limit,
     new_figure,
+    span_at_least,
     whole_numbers,
 )
 from cacc_ros.views.plots.track import draw_track
@@ -30,6 +33,8 @@ LABELS = {
     "gap": "Gap (m)",
     "spacing_error": "Spacing error (m)",
 }
+_RESPONSE, _WIDEST = "Response ratio", 0.5  # no more of an interval is drawn
+_LEAST_SPAN = 0.02  # of any of those, in its unit
 
 
 def draw_string(axes: Any, run: Trajectories, quantity: str) -> None:
@@ -62,10 +67,22 @@ def run_figure(
 
     axes, cars = next(panels), np.arange(1, followers + 1)
     colours = follower_shades(followers).to_rgba(cars)
-    axes.scatter(cars, np.array(summary.l2_ratios, float), color=colours)
-    median = f",\nmedian of {summary.runs} runs" if summary.runs > 1 else ""
-    of = "commands" if "command" in known else "accelerations"
-    _label_ratios(axes, f"L2 ratio of {of}{median}")
+    if summary.response_ratios:
+        ratios, bounds = (
+            np.array(summary.response_ratios, float),
+            np.array(summary.response_intervals, float),
+        )
+        axes.scatter(cars, ratios, color=colours, zorder=3)
+        low, high = np.where(np.isnan(bounds), np.inf, bounds).T
+        axes.vlines(
+            cars, np.fmax(low, ratios - _WIDEST), np.minimum(high, ratios + _WIDEST), "grey"
+        )
+        _label_ratios(axes, f"{_RESPONSE},\nwith its interval")
+    else:
+        axes.scatter(cars, np.array(summary.l2_ratios, float), color=colours)
+        median = f",\nmedian of {summary.runs} runs" if summary.runs > 1 else ""
+        of = "commands" if "command" in known else "accelerations"
+        _label_ratios(axes, f"L2 ratio of {of}{median}")
     add_follower_key(figure, followers)
     return figure
 
@@ -76,10 +93,11 @@ def comparison_figure(summaries: Mapping[str, Summary]) -> "Figure":
     rows, columns = (2, 2) if on_track else (1, 3)
     figure = new_figure("", 12, 4 * rows)
     ratios, *others = figure.subplots(rows, columns).flat
+    judged = all(it.response_ratios for it in summaries.values())
     for name, summary in summaries.items():
         lateral = summary.max_lateral_errors or []  # drawn even so, to keep the colours in step
         curves: list[Any] = [
-            summary.l2_ratios,
+            summary.response_ratios if judged else summary.l2_ratios,
             summary.max_spacing_errors,
             summary.min_gaps,
             lateral,
@@ -87,10 +105,11 @@ def comparison_figure(summaries: Mapping[str, Summary]) -> "Figure":
         for axes, values in zip(figure.axes, curves, strict=False):
             cars = range(1, len(values) + 1)
             axes.plot(cars, np.array(values, float), ".-", label=f" {literal(name)}")
-    _label_ratios(ratios, "L2 ratio")
+    _label_ratios(ratios, _RESPONSE if judged else "L2 ratio")
     labels = "Largest spacing error (m)", "Smallest gap (m)", "Largest lateral error (m)"
     for axes, label in zip(others, labels, strict=False):
         _label_followers(axes, label)
+        from_zero(axes, _LEAST_SPAN)
     others[0].legend()
     return figure
 
@@ -100,12 +119,14 @@ def _draw_curves(axes: Any, run: Trajectories, curves: Array, label: str) -> Non
         axes.plot(run.time, curve, **style)
     axes.set(xlabel="Time (s)", ylabel=label)
     axes.margins(x=0)
+    span_at_least(axes, _LEAST_SPAN)
     _tidy(axes)
 
 
 def _label_ratios(axes: Any, label: str) -> None:
     mark_the_limit(axes)
     axes.margins(y=0.2)
+    span_at_least(axes, RATIO_SPAN)
     _label_followers(axes, label)
 
 

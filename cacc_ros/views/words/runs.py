@@ -38,15 +38,15 @@ def summary_text(summary: Summary) -> str:
 
 
 def verdict(summary: Summary) -> str:
-    """What the result comes to: a line each on stability, safety and a track, and any caveats."""
-    early = "" if summary.complete else f"Cut short, at {summary.duration:g} s. "
-    stability = early + _stability(summary)
-    if not summary.stable_runs and summary.acceleration_stable_fraction == 1:
-        stability += " In acceleration, the fair measure when cars differ, nothing is amplified."
-    lines = [stability, _safety(summary)]
-    if summary.wall_contacts is not None:
-        lines.insert(0 if summary.wall_contacts else 2, _tracking(summary))
-    return "\n".join([*lines, *summary.caveats])
+    """What the result comes to, a line at a time. A collision comes first, and caveats last."""
+    early = "" if summary.complete else f"Cut short, at {summary.duration:g} s."
+    lines = [_safety(summary), *([] if summary.wall_contacts is None else [_tracking(summary)])]
+    if summary.wall_contacts:
+        lines.reverse()
+    lines.insert(len(lines) if summary.collisions or summary.wall_contacts else 0, _ruling(summary))
+    return "\n".join(
+        filter(None, [*lines, early, _run_by_run(summary), *summary.caveats, _scope(summary)])
+    )
 
 
 def figures(summary: Summary) -> dict[str, str]:
@@ -72,6 +72,7 @@ def followers(summary: Summary) -> Rows:
     if len(ratios) > _MAX_ROWS:
         cars = {*range(5), _worst(summary), *range(len(ratios) - 5, len(ratios))}
     columns: dict[str, tuple[Sequence[float | None], str, str]] = {
+        "response": (summary.response_ratios or [], ".4f", ""),
         "L2 ratio": (ratios, ".4f", ""),
         "of accel.": (summary.acceleration_ratios, ".4f", ""),
         "peak ratio": (summary.peak_ratios or [None] * len(ratios), ".3f", ""),
@@ -94,16 +95,47 @@ def followers(summary: Summary) -> Rows:
     return rows
 
 
-def _stability(summary: Summary) -> str:
-    if summary.l2_ratios[0] is None:
-        return "No verdict on string stability: the leader did not accelerate."
-    if summary.runs > 1:
-        chance = _chance(summary.string_stable_interval)
-        return f"String stable in {summary.stable_runs} of {summary.runs} runs ({chance})."
-    if summary.stable_runs:
-        effort = "acceleration" if _is_of_accelerations(summary) else "command"
-        return f"String stable: no follower's {effort} has more energy than its predecessor's."
-    return f"Not string stable: follower {_worst(summary) + 1} amplifies the most."
+def _ruling(summary: Summary) -> str:
+    if summary.verdict == "unclear":
+        return f"Unclear. {summary.verdict_reason}"
+    if summary.verdict == "damps":
+        return (
+            "Damps. String stable behind this leader: no follower accelerates with more energy "
+            "than the car ahead."
+        )
+    if summary.verdict == "amplifies" and summary.response_ratios and summary.response_intervals:
+        car = _worst(summary)
+        low, high = (shown(it, ".3f") for it in summary.response_intervals[car])
+        span = "" if low == high else f" (at least {low})"
+        return (
+            f"Amplifies. Not string stable behind this leader: follower {car + 1} accelerates "
+            f"{shown(summary.response_ratios[car], '.3f')} times as much as the car ahead{span}."
+        )
+    return (
+        ""
+        if summary.verdict
+        else "This result was saved without a verdict. Simulate its scenario.yaml for one."
+    )
+
+
+def _run_by_run(summary: Summary) -> str:
+    if summary.l2_ratios[0] is None or (summary.runs == 1 and summary.verdict):
+        return ""
+    return (
+        f"With noise left in, no follower's command has more energy than its predecessor's in "
+        f"{summary.stable_runs} of {count(summary.runs, 'run')} "
+        f"({_chance(summary.string_stable_interval)})."
+    )
+
+
+def _scope(summary: Summary) -> str:
+    if summary.verdict == "collision":
+        return ""
+    measured = summary.max_spacing_error is None
+    return (
+        "This is about one leader. cacc analyze answers for every leader"
+        f"{', once cacc identify has fitted a scenario to your cars' * measured}."
+    )
 
 
 def _safety(summary: Summary) -> str:
@@ -146,4 +178,6 @@ def _is_of_accelerations(summary: Summary) -> bool:
 
 
 def _worst(summary: Summary) -> int:
-    return max(range(len(summary.l2_ratios)), key=lambda car: summary.l2_ratios[car] or 0)
+    """The follower with the highest ratio that is sure."""
+    ratios = [low for low, _ in summary.response_intervals or ()] or summary.l2_ratios
+    return max(range(len(ratios)), key=lambda car: ratios[car] or 0)

@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from cacc_ros.analysis.sweeps.table import HEADWAY, PASSING, Row, SweepTable
+from cacc_ros.analysis.stability.groups import HEADWAY
+from cacc_ros.analysis.sweeps.table import PASSING, Row, SweepTable
 from cacc_ros.settings.own_law import short_name
 from cacc_ros.views.words.tables import Rows, aligned, count, shown
 
@@ -29,8 +30,8 @@ def sweep_verdict(table: SweepTable) -> str:
     """How many cells pass, and what is to be said against the others."""
     lines = [
         f"{sum(row['passes'] for row in table.rows)} of {count(len(table.rows), 'cell')} pass: "
-        f"string stable in at least {PASSING:.0%} of {count(table.runs, 'run')}, with no "
-        f"collision{' or wall contact' * table.is_on_track}."
+        f"string stable {criterion(table)}, with no collision"
+        f"{' or wall contact' * table.is_on_track}."
     ]
     if touched := sum(bool(row.get("wall_contacts")) for row in table.rows):
         lines.insert(0, f"WALL CONTACT in {count(touched, 'cell')}.")
@@ -41,6 +42,15 @@ def sweep_verdict(table: SweepTable) -> str:
             first = ", ".join(f"{key}={short_label(key, noted[0][key])}" for key in table.over)
             lines.append(f"{kind}: {count(len(noted), 'cell')}. At {first}: {noted[0]['note']}")
     return "\n".join(lines)
+
+
+def criterion(table: SweepTable) -> str:
+    """How a cell must be string stable to pass."""
+    if not table.by_worst_case:
+        return f"in at least {PASSING:.0%} of {count(table.runs, 'run')}"
+    return "behind every leader" + (
+        f" with cars {table.tolerance:.0%} off" if table.tolerance else ""
+    )
 
 
 def overview(table: SweepTable) -> Rows:
@@ -63,6 +73,7 @@ def cells(table: SweepTable) -> Rows:
     """Each cell's main figures."""
     rows = [[*table.over, "string stable", "95% interval", "collisions", "min gap"]]
     rows[0] += ["wall contacts", "max lateral error"] * table.is_on_track
+    rows[0] += ["peak gain", "passes"] * table.by_worst_case
     for row in table.rows:
         figures = ["refused", "-", "-", "-"]
         if row["runs"]:
@@ -77,6 +88,8 @@ def cells(table: SweepTable) -> Rows:
                 shown(row["wall_contacts"], ".0f"),
                 shown(row["max_lateral_error"], ".3f", "m"),
             ]
+        if table.by_worst_case:
+            figures += [shown(row["peak_gain"], ".4f"), "yes" if row["passes"] else "no"]
         rows.append([*(short_label(key, row[key]) for key in table.over), *figures])
     return rows
 

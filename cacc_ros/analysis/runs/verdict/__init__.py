@@ -1,0 +1,1 @@
+"""Whether a platoon amplifies what one leader does, with noise taken out."""
