@@ -25,14 +25,18 @@ CARS = {
 MIXED = [0.1, 0.5, 0.1, 0.3, 0.2, 0.4, 0.1, 0.5]
 
 
-def predictive(link: str, headway: float, changes: str, runs: int) -> Summary:
+def predictive(link: str, headway: float, changes: str, runs: int, twins: bool = False) -> Summary:
     law = f"controller.type=predictive controller.headway={headway}"
-    return summary("paper", f"{LINKS[link]} {law} {changes}", runs)
+    return summary("paper", f"{LINKS[link]} {law} {changes}", runs, twins)
 
 
 def cell(result: Summary) -> str:
     collided = f", {result.collisions} collided" if result.collisions else ""
     return f"{result.string_stable_fraction:.1%}, {result.max_spacing_error:.2f} m{collided}"
+
+
+def judged(result: Summary) -> str:
+    return f"{result.verdict}, {result.max_spacing_error:.2f} m"
 
 
 def link_row(case: tuple[str, float]) -> list[str]:
@@ -41,11 +45,12 @@ def link_row(case: tuple[str, float]) -> list[str]:
 
 
 def leader_row(leader: str) -> list[str]:
-    return [leader, *(cell(predictive(*it, LEADERS[leader], 50)) for it in OTHER_LINKS.items())]
+    results = (predictive(*it, LEADERS[leader], 50, twins=True) for it in OTHER_LINKS.items())
+    return [leader, *map(judged, results)]
 
 
 def car_row(cars: str) -> list[str]:
-    return [cars, cell(summary("highway", CARS[cars], 50))]
+    return [cars, judged(summary("highway", CARS[cars], 50, twins=True))]
 
 
 def mixed_is_stable(headway: float) -> bool:

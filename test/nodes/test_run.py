@@ -4,6 +4,7 @@ import json
 import signal
 import time
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 import psutil
@@ -34,6 +35,8 @@ def assert_same_as_simulated(folder):
     for key, value in saved_summary(folder).items():
         # A closing speed near 0 gives a time that is large, and as sensitive.
         close = {"rel": 1e-4} if key == "min_time_to_collision" and value else {"abs": 1e-6}
+        if key == "response_intervals" and value:
+            value, expected[key] = (list(chain(*it)) for it in (value, expected[key]))
         assert value == pytest.approx(expected[key], **close), key
 
 
