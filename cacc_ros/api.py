@@ -4,7 +4,7 @@ Bad input raises `InputError`, and what is only doubtful gives a `UserWarning`.
 """
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from os import PathLike
 from pathlib import Path
@@ -21,7 +21,7 @@ from cacc_ros.files.experiments import check_size, reviewed
 from cacc_ros.files.logs.readings import PLATOON_ROLES, log_reading
 from cacc_ros.files.scenarios import load_scenario, with_changes
 from cacc_ros.jobs.keeper import Keeper
-from cacc_ros.jobs.logs import measured_result
+from cacc_ros.jobs.logs import measured_results
 from cacc_ros.jobs.stored import read_stored_result
 from cacc_ros.jobs.sweep import run_sweep
 from cacc_ros.settings import defaults
@@ -110,7 +110,7 @@ def sweep(
 
 
 def measure(
-    log: _Path,
+    log: _Path | Sequence[_Path],
     *,
     columns: Mapping[str, str] | None = None,
     rows: str | None = None,
@@ -118,14 +118,24 @@ def measure(
     time_unit: str | None = None,
     max_gap: float | None = None,
     smoothing: float | None = None,
+    order: Sequence[str | int] | None = None,
+    gap_unit: str | None = None,
+    command_unit: str | None = None,
 ) -> Result:
-    """Judge real cars from a bag or a table. The arguments are the flags of `cacc report`."""
+    """Judge real cars from a bag or a table, or from a list with one for each car.
+
+    The arguments are the flags of `cacc report`.
+    """
     given = {"unit": unit, "time_unit": time_unit, "max_gap": max_gap, "smoothing": smoothing}
-    result = measured_result(
-        Path(log), log_reading(PLATOON_ROLES, columns or {}, rows=rows, **given)
+    given |= {"rows": rows, "gap_unit": gap_unit, "command_unit": command_unit}
+    paths = [Path(log)] if isinstance(log, str | PathLike) else [Path(it) for it in log]
+    results = measured_results(
+        paths, log_reading(PLATOON_ROLES, columns or {}, order=order, **given)
     )
-    _warn(result.remarks)
-    return result
+    if len(results) != 1:
+        raise InputError("a list of logs must have one for each car; measure platoons one by one")
+    _warn(results[0].remarks)
+    return results[0]
 
 
 def open_result(folder: _Path) -> Result | Sweep:
@@ -143,6 +153,6 @@ def report(*results: Result | Sweep, out: _Path = "report.html", force: bool = F
 
 
 def _warn(remarks: Iterable[Remark]) -> None:
-    for text, is_warning in remarks:
+    for text, is_warning, _ in remarks:
         if is_warning:
             warnings.warn(text, stacklevel=3)

@@ -1,6 +1,6 @@
 """What a user is told: failures, each in one message without a traceback, and remarks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -17,11 +17,31 @@ class RunError(RuntimeError):
     """A node or a worker died or hung, or writing failed. The message names it."""
 
 
+class Fact(NamedTuple):
+    """What one part of a file was taken for."""
+
+    role: str
+    source: str
+    unit: str = ""
+    assumed: bool = False  # the unit or, if there is none, the whole
+
+    def __str__(self) -> str:
+        aside = ", ".join(filter(None, [self.unit, "assumed" * self.assumed]))
+        return f"{self.role} from {self.source}" + f" ({aside})" * bool(aside)
+
+
 class Remark(NamedTuple):
     """What was understood of the input, or what is doubtful about it."""
 
     text: str
     is_warning: bool = False
+    facts: tuple[Fact, ...] = ()
+
+
+def understood(name: str, facts: Iterable[Fact], extent: str) -> Remark:
+    """How the file of this `name` was read."""
+    once = tuple(dict.fromkeys(facts))
+    return Remark(f"{name}: {', '.join(map(str, once))}; {extent}", facts=once)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ _GRID = 0.002  # s
 _STRETCH = 8.0  # s after which the model is set back onto the measured speed
 _MOVING = 0.1  # of the top speed; below it, brakes and dead bands are not linear
 _MAX_DURATION = 3600.0
+_POOR = 0.3  # a residual, as a share of the speed's own swing
 _ADVICE = (
     "Drive longer, with sharp and large changes of command while the car moves, as "
     "leader.profile=test_drive does"
@@ -38,6 +39,29 @@ def identify(times: Array, commands: Array, speeds: Array, of_speed: bool = Fals
     """
     if times[-1] - times[0] > _MAX_DURATION:
         raise InputError("the log is longer than an hour; check --time-unit, or cut it by --rows")
+    try:
+        fit = _fit(times, commands, speeds, of_speed)
+    except InputError:
+        _check_kind(times, commands, speeds, of_speed, _POOR * float(speeds.std()))
+        raise
+    if fit.residual > _POOR / 4 * speeds.std():
+        _check_kind(times, commands, speeds, of_speed, fit.residual / 2)
+    return fit
+
+
+def _check_kind(times: Array, commands: Array, speeds: Array, of_speed: bool, bar: float) -> None:
+    """Raise `InputError` if the other kind of command leaves a residual below `bar`."""
+    try:
+        other = _fit(times, commands, speeds, not of_speed)
+    except InputError:
+        return
+    as_large = abs(commands.mean() - speeds.mean()) < 0.5 * speeds.mean()
+    if other.residual < bar and as_large != of_speed:
+        kind, advice = ("accelerations", "leave out") if of_speed else ("speeds", "add")
+        raise InputError(f"the car follows these commands as {kind}; {advice} --command speed")
+
+
+def _fit(times: Array, commands: Array, speeds: Array, of_speed: bool) -> Fit:
     model = _Model(times - times[0], commands, speeds, of_speed)
     starts = [(lag, delay) for lag in (0.03, 0.1, 0.3, 1) for delay in (0.01, 0.1, 0.25, 0.5, 1)]
     start = min(starts, key=lambda it: float(np.sum(model.misfit(it) ** 2)))

@@ -78,6 +78,8 @@ def _report(commands: Any) -> None:
     add("--compare", metavar="A,B", help="simulate a scenario with each of these controllers")
     _workers(add)
     _log(add)
+    add("--order", metavar="A,B", help="a log's cars, from the leader back")
+    add("--gap-unit", metavar="UNIT", help="of its gaps, such as m, cm or ft")
     add("--smoothing", metavar="S", help="of a log's speeds; 0 is none (as their noise needs)")
 
 
@@ -148,7 +150,8 @@ def _log(add: Any) -> None:
     column = "name a log's column, such as speed=v_ego; may be repeated"
     add("--column", action="append", default=[], metavar="ROLE=NAME", help=column)
     add("--rows", metavar="FILTER", help="which of its rows to read, such as 'time>=10, time<60'")
-    add("--unit", help="of its speeds: m/s, km/h or mph")
+    add("--unit", help="of its speeds, such as m/s, km/h, mph or ft/s")
+    add("--command-unit", metavar="UNIT", help="of its commands, such as m/s2 or g")
     add("--time-unit", metavar="UNIT", help="of its times: s, ms, us, ns, min or h")
     add("--max-gap", metavar="S", help=f"the longest gap to interpolate ({defaults.MAX_GAP:g})")
 

@@ -22,7 +22,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 def tell(remarks: Iterable[Remark]) -> None:
     """Print remarks."""
-    for text, is_warning in remarks:
+    for text, is_warning, _ in remarks:
         say(f"cacc: warning: {text}" if is_warning else text)
 
 

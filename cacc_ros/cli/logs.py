@@ -7,7 +7,16 @@ from cacc_ros.errors import InputError
 from cacc_ros.files.logs.readings import log_reading
 from cacc_ros.files.tables.table import Reading
 
-SETTINGS = ("rows", "unit", "time_unit", "max_gap", "smoothing")
+SETTINGS = (
+    "rows",
+    "unit",
+    "time_unit",
+    "max_gap",
+    "smoothing",
+    "gap_unit",
+    "command_unit",
+    "order",
+)
 
 
 def reading_from(arguments: Namespace, roles: Collection[str]) -> Reading:

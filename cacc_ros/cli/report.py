@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import asdict
+from itertools import islice
 from pathlib import Path
 
 from cacc_ros.analysis.crew import Crew
@@ -16,7 +17,7 @@ from cacc_ros.files.experiments import check_size, reviewed
 from cacc_ros.files.logs.readings import PLATOON_ROLES
 from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
 from cacc_ros.jobs.keeper import Keeper
-from cacc_ros.jobs.logs import measured_result
+from cacc_ros.jobs.logs import measured_results
 from cacc_ros.jobs.stored import is_stored, read_stored_result
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.views.page.report import MAX_PARTS, page_path, write_report
@@ -35,8 +36,14 @@ def main(arguments: Namespace) -> None:
                 raise InputError(f"--{flag.replace('_', '-')} is for a {kind}, and none is given")
 
     # All input is read before any is simulated.
-    sources = zip(arguments.source, kinds, strict=True)
-    read = [it for source, kind in sources for it in _read(source, kind, arguments)]
+    sources = list(zip(arguments.source, kinds, strict=True))
+    logs = [Path(source) for source, kind in sources if kind == "log or bag"]
+    measured = iter(measured_results(logs, reading_from(arguments, PLATOON_ROLES)))
+    read = [
+        it
+        for source, kind in sources
+        for it in (islice(measured, 1) if kind == "log or bag" else _read(source, kind, arguments))
+    ]
     if len(read) > MAX_PARTS:
         raise InputError(f"a report takes 1 to {MAX_PARTS} results, not {len(read)}")
     console.tell(dict.fromkeys(remark for it in read for remark in getattr(it, "remarks", ())))
@@ -72,7 +79,7 @@ def _kind(source: str) -> str:
 def _read(source: str, kind: str, arguments: Namespace) -> Iterator[Experiment | Result | Sweep]:
     if kind == "result":
         yield read_stored_result(Path(source))
-    elif kind == "scenario":
+    else:
         laws = [
             [f"controller.type={it}"] for it in (arguments.compare or "").split(",") if it.strip()
         ]
@@ -80,8 +87,6 @@ def _read(source: str, kind: str, arguments: Namespace) -> Iterator[Experiment |
             experiment = reviewed(load_scenario(source, arguments.set + law))
             check_size(experiment, arguments.runs or 1)
             yield experiment
-    else:
-        yield measured_result(Path(source), reading_from(arguments, PLATOON_ROLES))
 
 
 def _run(experiment: Experiment, runs: int, crew: Crew) -> Result:

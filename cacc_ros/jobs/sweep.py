@@ -36,7 +36,7 @@ def run_sweep(
         table = sweeper.run(pool, max(cores // sweeper.size, 1), journal, progress)
         sweep = Sweep(sweeper.scenario, table)
         if folder:
-            begin_result(folder, sweep.scenario, sweeper.laws, SWEEP)
+            begin_result(folder, sweep.scenario, sweeper.laws, SWEEP, sweeper.files)
             folder.write(SWEEP_TABLE, table.csv().encode())
             folder.write_json(SWEEP, asdict(table))
             folder.write(MAP, png(sweep.plot()))

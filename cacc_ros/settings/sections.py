@@ -234,6 +234,9 @@ class Link:
     )
     file: Path | None = setting(None, "A measured trace, replayed in place of `loss` and `burst`")
     column: str | None = setting(None, "The name or number of its time column. Unset: found")
+    file_rate: float | None = setting(
+        None, "At which its packets were sent. Unset: found", "Hz", within=(0.01, 10_000)
+    )
     rows: str | None = setting(None, _ROWS, hint="such as sender=3")
     time_unit: str | None = setting(None, _TIME_UNIT, choices=_TIME_UNITS)
 
@@ -276,7 +279,20 @@ class Leader:
     unit: str | None = setting(
         None,
         "Of its speeds. Unset: the header's, or else m/s",
-        choices=("m/s", "km/h", "mph", "mps", "kph", "kmh"),
+        choices=(
+            "m/s",
+            "km/h",
+            "mph",
+            "ft/s",
+            "cm/s",
+            "mm/s",
+            "m/min",
+            "knots",
+            "mps",
+            "kph",
+            "kmh",
+            "kmph",
+        ),
     )
     time_unit: str | None = setting(None, _TIME_UNIT, choices=_TIME_UNITS)
     max_gap: float = setting(

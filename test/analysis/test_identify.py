@@ -119,3 +119,37 @@ def test_a_log_from_a_spreadsheet_gives_the_same_car(tmp_path, capsys):
     assert [fit["lag"], fit["delay"], fit["gain"]] == pytest.approx([0.2, 0.1, 0.9], abs=0.01)
     assert "speed from Ist (km/h)" in printed.err
     assert "line 53: a gap" in printed.err
+
+
+def identified(tmp_path, capsys, heading, commands, speeds, *flags):
+    """The fit, or the message."""
+    table = np.column_stack([TIMES, commands, speeds])
+    np.savetxt(tmp_path / "log.csv", table, delimiter=",", header=f"t,{heading},v", comments="")
+    failed = main(["identify", str(tmp_path / "log.csv"), "--json", *flags])
+    printed = capsys.readouterr()
+    return printed.err if failed else json.loads(printed.out)
+
+
+@pytest.mark.parametrize(
+    ("heading", "size", "flags"),
+    [
+        ("command (g)", 9.80665, []),
+        ("cmd [ft/s^2]", 0.3048, []),
+        ("command (km/h/s)", 1 / 3.6, []),
+        ("command", 0.01, ["--command-unit=cm/s2"]),
+    ],
+)
+def test_commands_are_read_in_their_unit(tmp_path, capsys, heading, size, flags):
+    speeds = 8 + answer(STEPS, 0.2, 0.1, 0.9)
+    fit = identified(tmp_path, capsys, heading, STEPS / size, speeds, *flags)
+    assert fit["gain"] == pytest.approx(0.9, abs=0.01)
+    assert "% is no unit" in identified(tmp_path, capsys, "command (%)", STEPS, speeds)
+
+
+@pytest.mark.parametrize("heading", ["command", "cmd_vel", "cmd_speed (m/s)"])
+def test_a_command_of_the_other_kind_is_named(tmp_path, capsys, heading):
+    speeds = answer(2 + STEPS / 3, 0.25, 0.06, 1, integrates=False)
+    assert "add --command speed" in identified(tmp_path, capsys, heading, 2 + STEPS / 3, speeds)
+    speeds = 8 + answer(STEPS, 0.2, 0.1, 0.9)
+    said = identified(tmp_path, capsys, "command", STEPS, speeds, "--command=speed")
+    assert "leave out --command speed" in said

@@ -41,7 +41,9 @@ def test_a_column_for_each_car(tmp_path, names, gaps, columns):
     assert result.summary.peak_ratios == pytest.approx([1.5, 0.5], rel=1e-3)
     assert result.summary.min_gaps == pytest.approx([30, 24])
     assert (result.summary.max_spacing_error, result.summary.caveats) == (None, [])
-    assert "Not string stable behind this leader: follower 1 accelerates 1.500 times" in str(result)
+    leader, first, _ = result.summary.cars
+    assert result.summary.cars == names.split()
+    assert f"1 ({first}) accelerates 1.500 times as much as the car ahead, {leader}" in str(result)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager
+from functools import partial
 
 import psutil
 import pytest
@@ -36,7 +37,9 @@ def start(folder):
     """A sweep that has finished a cell, and not all."""
     command, journal = [*CACC, *SWEEP, f"--out={folder}", "--workers=2"], folder / "cells.jsonl"
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "start_new_session": True}
-    process = psutil.Popen(command, text=True, **options)
+    # A shell's background job would pass on that it ignores Ctrl-C.
+    hear = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = psutil.Popen(command, text=True, preexec_fn=hear, **options)
     while process.poll() is None and not (journal.exists() and "\n" in journal.read_text()):
         time.sleep(0.02)
     return process

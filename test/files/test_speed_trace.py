@@ -71,6 +71,20 @@ def table(times, speeds, header="time,speed"):
         "time,speed\n2024-02-29T23:59:59Z,10\n2024-03-01T01:00:00.5+01:00,12.5\n",
         "time;speed\n01.02.2024 23:59:59;10\n02.02.2024 00:00:00,5;12,5\n",
         "time,speed\n2/1/2024 23:59:59,10\n2/2/2024 0:00:00.5,12.5\n",
+        "time,speed\n31-Jan-2024 23:59:59,10\n01-Feb-2024 00:00:00.5,12.5\n",
+        'time,speed\n"March 31, 2024 11:59:59 PM",10\n"April 1, 2024 12:00:00.5 AM",12.5\n',
+        "time;speed\n31. Mai 2024 23:59:59;10\n1. Juni 2024 00:00:00,5;12,5\n",
+        "time,speed\nTue Dec 31 23:59:59 CET 2024,10\nWed Jan 1 00:00:00.5 CET 2025,12.5\n",
+        "time,speed\n0 s,36 km/h\n1.5 s,45 km/h\n",
+        "time speed\n0 ms 36 km/h\n1500 ms 45 km/h\n",
+        "0s;36km/h\n1,5s;45km/h\n",
+        "sec,nanosec,speed\n7,750000000,10\n9,250000000,12.5\n",
+        "speed,header.stamp.nsecs,header.stamp.secs\n10,750000000,7\n12.5,250000000,9\n",
+        ",elapsed,speed\n0,0,10\n1,1.5,12.5\n",
+        "timestep,sim_time,speed\n0,0,10\n1,1.5,12.5\n",
+        "frame,at (ms),speed\n7,0,10\n8,1500,12.5\n",
+        "time_gap,timestamps,speed (GPS)\n2,0,10\n1,1.5,12.5\n",
+        "temps,vitesse (kilomètres par heure)\n0,36\n1.5,45\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -120,6 +134,30 @@ def test_settings_say_what_the_file_does_not(read, text, settings):
     np.testing.assert_allclose(read(text, **settings), [[0, 1.5], [10, 12.5]])
 
 
+@pytest.mark.parametrize(
+    ("size", "headings"),
+    [
+        (1, "speed_ms|speed (ms-1)|speed in m/s|v [m s^-1]|v (metres per second)|v, м/\u0441"),
+        (1 / 3.6, "Speed (kmph)|SPEEDKMPH|speed_km_h|speedKph|v (km/hr)|snelheid (km/u)|v (км/ч)"),
+        (1 / 3.6, "speed (Kilometer pro Stunde)|speed_kilometers_per_hour|v [km h-1]|v (km/t)"),
+        (MPH, "speed_mph|speed (miles per hour)|speed (mi/h)|speedMPH|v (m.p.h.)"),
+        (0.3048, "speed_fps|speed (feet/second)|speed_ftps|v (ft/sec)"),
+        (0.01, "speed_cmps|speedcmps|v (centimetres per second)"),
+        (1 / 60, "speed (m/min)"),
+        (1852 / 3600, "speed (kt)|speed_knots"),
+    ],
+)
+def test_a_unit_is_read_in_any_spelling(read, size, headings):
+    for heading in headings.split("|"):
+        assert read(f"time;{heading}\n0;10\n9;10\n").speeds[0] == pytest.approx(10 * size), heading
+
+
+def test_what_ros2_topic_echo_wrote_is_read(read):
+    rows = (f"{1_700_000_000 + it // 10},{it % 10 * 10**8},base,{it / 10},0.0" for it in range(25))
+    trace = read("\n".join(rows), column="4")
+    np.testing.assert_allclose(trace, [np.arange(25) / 10] * 2)
+
+
 def test_what_was_understood_is_said(read):
     read("Time (ms),Speed (mph)\n500,0\n30500,50\n")
     assert read.said == [
@@ -135,6 +173,13 @@ def test_what_was_understood_is_said(read):
         ("time,speed\n0,1\n1,#N/A\n2,3\n", "line 3: a gap of 2 s", 2),
         (table([0, 1, 2, 3, 6, 7], [1, 2, 3, 4, 7, 8]), "line 6: a gap of 3 s", 7),
         ("time,speed\n0,\n1,1\n2,2\n3,nan\n", "line 2: 2 of the rows at either end", 1),
+        ("time,speed\n,\nn/a,7\n0,1\n1,2\n", "line 4: the rows before this one have no time", 1),
+        ("time,speed,x,y\n0,1\n1,2\n", "rows are shorter than its header", 1),
+        (
+            table(range(12), [*range(1, 6), -999, *range(7, 13)]),
+            "-999 in speed is taken to mean",
+            11,
+        ),
         ("time,speed\n0,1\n1,2\nMean,1.5\n", "line 4: from here on there are no times", 1),
         (table(range(0, 2000, 100), 1 + np.arange(20) / 10), "ms; set leader.time_unit", 1.9),
     ],
@@ -188,9 +233,29 @@ def test_waypoints_far_apart_are_no_gaps(read):
         ("time,speed\n0,1x\n1,2\n2,2\n", "line 2: column 2 holds '1x'"),
         ("time,speed\n#REF!,1\n1,2\n2,2\n", "line 2: column 1 holds '#REF!'"),
         ('time,speed,note\n0,1,"a\nb"\n1,x,\n', "line 4: column 2 holds 'x'"),
-        ("time,speed\n0,30 km/h\n1,31 km/h\n", "line 2: column 2 holds '30 km/h'"),
+        ("time,speed\n0,30 km/h\n1,20 mph\n", "line 2: column 2 holds '30 km/h'.* one unit"),
         ("time,acceleration\n0,1\n1,2\n", "set leader.column"),
-        ("time,speed\nn/a,1\n1,2\n2,2\n", "line 2: column 1 holds 'n/a'"),
+        ("time,speed\n0,1\nn/a,2\n2,2\n", "line 3: column 1 holds 'n/a'"),
+        ("time,speed (furlongs per fortnight)\n0,1\n1,2\n", "no unit .* leader.unit"),
+        ("time,speed [%]\n0,1\n1,2\n", "% is no unit .* leader.unit"),
+        ("time,speed_kps\n0,1\n1,2\n", "kps is no unit .* leader.unit"),
+        ("time,speed (km)\n0,1\n1,2\n", "km is no unit .* leader.unit"),
+        ("time,speed (0.1 km/h)\n0,1\n1,2\n", "0.1 km/h is no unit"),
+        ("time,speed (m/s2)\n0,1\n1,2\n", "m/s2 is no unit"),
+        ("time (frames),speed\n0,1\n1,2\n", "frames is no unit .* leader.time_unit"),
+        ("index,speed\n0,1\n1,2\n2,2\n", "index counts the rows.* leader.time_column"),
+        (",speed\n0,1\n1,2\n2,2\n", "counts the rows"),
+        ("timestep,speed\n0,1\n1,2\n2,2\n", "timestep counts the rows"),
+        ("wall_time,sim_time,speed\n0,0,1\n3,1,2\n6,2,2\n", "wall_time and sim_time disagree"),
+        ("time,lap,speed\n0,a,1\n1,a,1\n0,b,1\n1,b,1\n", "where lap changes.* leader.rows lap=a"),
+        (table(range(9), [f"36,{10 * it}" for it in range(9)], "t,speed,x"), "suggest km/h"),
+        (b"MATLAB 5.0 MAT-file\0\0", r"a MATLAB \.mat file"),
+        ('<?xml version="1.0"?>\n<gpx><trkpt lat="1" lon="2"/></gpx>', "a GPX track"),
+        ('<?xml version="1.0"?>\n<tripinfos/>', "is XML"),
+        ('<fcd-export><timestep time="0">', "SUMO has not finished"),
+        ('[{"time": 0, "speed": 1}]', "is JSON"),
+        (b"\x1f\x8b\x08\0", "compressed"),
+        (b"#ROSBAG V2.0\n", "a ROS bag"),
         ("time,speed\n0,1\n1,2\ntime,speed\n2,2\n", "line 4: column 1 holds 'time'"),
         ("time,speed\n0,1\n\n2,1\n2,1\n", "line 5: time does not increase"),
         ("time,speed\n0,1\n2,1\n1,1\n", "line 4: time runs backwards"),

@@ -1,7 +1,6 @@
 """Real cars, judged as simulated ones are."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -9,8 +8,9 @@ from cacc_ros.analysis.runs.summary import Summary, summarise
 from cacc_ros.analysis.runs.tally import Tally
 from cacc_ros.analysis.runs.verdict.judge import judge_log
 from cacc_ros.arrays import Array
-from cacc_ros.errors import InputError, Remark
-from cacc_ros.files.logs.platoon_log import Car, PlatoonLog, Samples, read_platoon_log
+from cacc_ros.errors import InputError, Remark, understood
+from cacc_ros.files.logs.platoon.cars import Car, Samples
+from cacc_ros.files.logs.platoon.log import PlatoonLog
 from cacc_ros.files.logs.smoothing import even_times, needed_smoothing, noise_left, smoothed
 from cacc_ros.files.tables.table import Reading
 from cacc_ros.sim.trajectories import Trajectories
@@ -20,16 +20,14 @@ _STALE = 0.5  # s, or three samples, after which a gap or a command no longer ho
 _USUAL_HEADWAY = 1.5  # s
 
 
-def measure(path: Path, reading: Reading) -> tuple[Summary, Trajectories, tuple[Remark, ...]]:
-    """What can be said of a bag or a log. Without commands, the accelerations are judged."""
-    log = read_platoon_log(path, reading)
-    start, end = max(it.speed[0][0] for it in log.cars), min(it.speed[0][-1] for it in log.cars)
+def measure(log: PlatoonLog, reading: Reading) -> tuple[Summary, Trajectories, tuple[Remark, ...]]:
+    """What can be said of it. Without commands, the accelerations stand in for them."""
     densest = max(
         (it for car in log.cars for it, _ in filter(None, [car.speed, car.command])), key=len
     )
-    within = densest[(densest >= start) & (densest <= end)]
+    within = densest[(densest >= log.start) & (densest <= log.end)]
     if len(within) < 3:
-        raise InputError(f"in {path}, there is no stretch of time that all cars share")
+        raise InputError(f"in {log.name}, there is no stretch of time that all cars share")
     times = even_times(within)
     step = float(times[1] - times[0])
 
@@ -59,11 +57,10 @@ def measure(path: Path, reading: Reading) -> tuple[Summary, Trajectories, tuple[
     )
 
     note = (
-        f"{log.understood}; {run.time[-1]:g} s, top speed {speed.max():.2f} m/s; speeds are "
-        f"smoothed over {width:g} s ({reading.setting('smoothing')}), and "
-        f"{'commands' if commanded else 'accelerations'} are judged"
+        f"{run.time[-1]:g} s, top speed {speed.max():.2f} m/s; speeds are "
+        f"smoothed over {width:g} s ({reading.setting('smoothing')})"
     )
-    return _summary(run, log, width), run, (Remark(note), *log.warnings)
+    return _summary(run, log, width), run, (understood(log.name, log.facts, note), *log.warnings)
 
 
 def _held(times: Array, samples: Samples | None) -> Array:
@@ -89,5 +86,6 @@ def _summary(run: Trajectories, log: PlatoonLog, smoothing: float) -> Summary:
     totals = tally.totals(log.sent, log.delivered)
     noise = np.array([noise_left(*it.speed, smoothing) for it in log.cars])
     summary = judge_log(summarise(totals), totals, run, noise)
+    summary = replace(summary, cars=[it.name for it in log.cars])
     # What gap the cars were aiming for is not known.
     return replace(summary, max_spacing_error=None, max_spacing_errors=[None] * followers)

@@ -49,6 +49,7 @@ class Summary:
     verdict_reason: str | None = None
     response_ratios: list[float | None] | None = None
     response_intervals: list[list[float | None]] | None = None
+    cars: list[str] | None = None  # the names that a log gives them
     string_stable_interval: list[float] = field(init=False)
     collision_interval: list[float] = field(init=False)
     format_version: int = FORMAT_VERSION
@@ -56,6 +57,8 @@ class Summary:
     def __post_init__(self) -> None:
         if not (0 <= self.stable_runs <= self.runs and 0 <= self.collisions <= self.runs > 0):
             raise ValueError("its counts of runs do not fit together")
+        if self.cars and len(self.cars) != len(self.min_gaps) + 1:
+            raise ValueError("it does not name each of its cars")
         ratios, intervals = self.response_ratios or [], self.response_intervals or []
         whole = [2] * len(ratios) == [*map(len, intervals)] and len(ratios) in (
             0,

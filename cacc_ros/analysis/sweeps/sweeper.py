@@ -12,7 +12,7 @@ from typing import Any
 from cacc_ros.analysis.runs.summary import Summary
 from cacc_ros.analysis.stability.tolerance import check_tolerance
 from cacc_ros.analysis.sweeps.cell import Cell, WorstCase, run_cell
-from cacc_ros.analysis.sweeps.table import Row, SweepTable, cell_row
+from cacc_ros.analysis.sweeps.table import FILE_KEYS, Row, SweepTable, cell_row
 from cacc_ros.analysis.workers import Cluster, Cores, Job, as_finished
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.experiments import Preparer, check_size, controller_warnings
@@ -43,6 +43,14 @@ class Sweeper:
         self._prepare = Preparer()
         self.laws = self._prepare.laws  # the user's own, of all cells
         self.remarks = self._check()
+
+    @property
+    def files(self) -> dict[str, list[Path]]:
+        """Those that its axes name and that are there, by their keys."""
+        keys = (key for key in self._grid if key.endswith(FILE_KEYS))
+        return {
+            key: [Path(it) for it in self._grid[key] if it and Path(it).is_file()] for key in keys
+        }
 
     def run(
         self,

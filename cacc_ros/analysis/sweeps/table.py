@@ -11,6 +11,7 @@ from cacc_ros.analysis.sweeps.cell import Cell
 from cacc_ros.files.results.formats import FORMAT_VERSION
 
 # Unless its worst case decides, a cell needs this share of its runs to be string stable.
+FILE_KEYS = ".file", "track.map", "track.line"  # how those end whose values are paths
 PASSING = 0.9
 
 Row = dict[str, Any]

@@ -33,5 +33,6 @@ class Layout(NamedTuple):
 IMU_ACCELERATION_X = Layout(strings=1, place=(4 + 9) + (3 + 9))
 # After the pose and its covariance.
 ODOMETRY_SPEED_X = Layout(strings=2, place=7 + 36)
+ODOMETRY_X, ODOMETRY_Y = Layout(strings=2, place=0), Layout(strings=2, place=1)
 THROTTLE_ACCELERATION = Layout(strings=1, place=0)
 RADAR_RANGE = Layout(strings=1, place=0, flagged=True)

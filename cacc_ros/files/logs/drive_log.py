@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cacc_ros.arrays import Array
-from cacc_ros.errors import InputError, Remark
+from cacc_ros.errors import Fact, InputError, Remark
 from cacc_ros.files.logs.bag import ODOMETRY, THROTTLE, beside, is_bag, open_bag
 from cacc_ros.files.tables.cars import rows_by_car
-from cacc_ros.files.tables.series import read_series, speed_column, speed_unit
-from cacc_ros.files.tables.table import Reading, Table, listed, read_table
-from cacc_ros.files.tables.units import SPEED_UNITS, unit_in
+from cacc_ros.files.tables.reader import read_table
+from cacc_ros.files.tables.series import extent, read_series, speed_column
+from cacc_ros.files.tables.table import Reading, Table, listed
+from cacc_ros.files.tables.units import ACCELERATION_UNITS, SPEED_UNITS, unit_in
 
 
 class DriveLog(NamedTuple):
@@ -31,27 +32,43 @@ def read_drive_log(
     table = read_table(path, "log", reading)
     command = _command_column(table)
     table, car = one_car(table, index)
-    table, _, times, (speeds,), understood = read_series(table, [speed_column(table)])
-
-    named = unit_in(table.heading(command), SPEED_UNITS)
-    unit = speed_unit(table, command) if of_speed else named
-    commands = table.numbers(command) * SPEED_UNITS[unit or "m/s"]
-    commands = held_commands(table, times, commands)
-    table.note(
-        f"{car}{understood}, command from {table.heading(command)} "
-        f"({unit or ('m/s' if of_speed else 'm/s²')}); {extent(times, speeds)}"
-    )
-    return DriveLog(times, commands, speeds), table.remarks
+    table, _, times, (speeds,), facts = read_series(table, [speed_column(table)])
+    _check_kind(table, command, of_speed)
+    commands, fact = read_commands(table, command, of_speed)
+    table.note([*car, *facts, fact], extent(times, speeds))
+    return DriveLog(times, held_commands(table, times, commands), speeds), table.remarks
 
 
-def one_car(table: Table, index: int | None) -> tuple[Table, str]:
-    """The rows of car `index`, or else of the first, and the words that start a note on them."""
+def read_commands(table: Table, column: int, of_speed: bool) -> tuple[Array, Fact]:
+    """In m/s², or in m/s if `of_speed`."""
+    units, plain = (SPEED_UNITS, "m/s") if of_speed else (ACCELERATION_UNITS, "m/s²")
+    as_speed = of_speed and not table.reading.command_unit
+    unit = table.unit(column, units, "unit" if as_speed else "command_unit")
+    if unit and unit not in units:
+        raise InputError(f"--command-unit {unit} is not of the same kind as {plain}")
+    fact = Fact("command", table.heading(column), unit or plain, not unit)
+    return table.numbers(column) * units[unit or plain], fact
+
+
+def _check_kind(table: Table, column: int, of_speed: bool) -> None:
+    heading = table.heading(column)
+    accelerates = unit_in(heading, ACCELERATION_UNITS)
+    if table.reading.command_unit:
+        return
+    if of_speed and accelerates:
+        raise table.error(f"{heading} commands an acceleration; leave out --command speed")
+    if not of_speed and not accelerates and unit_in(heading, SPEED_UNITS):
+        raise table.error(f"{heading} commands a speed; add --command speed")
+
+
+def one_car(table: Table, index: int | None) -> tuple[Table, list[Fact]]:
+    """The rows of car `index`, or else of the first, and which those are."""
     if not (cars := rows_by_car(table)):
-        return table, ""
+        return table, []
     car = next(iter(cars)) if index is None else str(index)
     if car not in cars:
         raise table.error(f"it has no vehicle {index}, only {listed(cars)}")
-    return cars[car], f"vehicle {car}, "
+    return cars[car], [Fact("rows", f"vehicle {car}")]
 
 
 def _command_column(table: Table) -> int:
@@ -97,8 +114,3 @@ def _read_bag(path: Path, index: int | None, reading: Reading) -> tuple[DriveLog
     speeds = np.interp(times, odometry.times, odometry.values)
     note = Remark(f"bag {path}: {' and '.join(pair)}; {extent(times, speeds)}")
     return DriveLog(times - times[0], throttle.values[used], speeds), [note, *warnings]
-
-
-def extent(times: Array, speeds: Array) -> str:
-    """For a note."""
-    return f"{times[-1] - times[0]:g} s, top speed {speeds.max():.2f} m/s"

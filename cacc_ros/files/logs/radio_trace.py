@@ -1,127 +1,169 @@
 """A measured radio link from a file."""
 
+import re
+from collections import Counter
+
 import numpy as np
 
 from cacc_ros.arrays import Array
-from cacc_ros.errors import Remark
-from cacc_ros.files.tables.cells import MISSING
-from cacc_ros.files.tables.table import Reading, Table, read_table
-from cacc_ros.files.tables.times import Times, read_times, without_footer
-from cacc_ros.files.tables.units import TIME
+from cacc_ros.errors import Fact, Remark
+from cacc_ros.files.logs.beat import common_step, fits, places_by_number, places_by_time
+from cacc_ros.files.logs.packets import Packets, read_packets
+from cacc_ros.files.tables.reader import read_table
+from cacc_ros.files.tables.table import Reading, Table, listed
 from cacc_ros.settings.sections import Link
 from cacc_ros.sim.radio.trace import RadioTrace
 
 _MAX_PACKETS = 10_000_000
-_MAX_DELAY = 600  # s
-# No platoon's radio has a period or a usual delay of so many seconds.
-_MILLISECONDS_FROM = 5
+_PARTY = (
+    r"^(senders?|src|source|from|receivers?|dst|dest(ination)?|to|station|(tx|rx)(?=.?id)|node|obu|"
+    r"veh(icle)?|car|mac|peer|host|link|flow|topic)[ _.]?(id|name|ip|mac|addr(ess)?|no|nr)?$"
+)
+_STATED_RATE = re.compile(r"(?<![\w.])(\d{1,4}(?:\.\d+)?) ?Hz", re.I)
+_TWO_TIMES = "a radio trace needs at least two different times"
 
 
 def read_radio_trace(link: Link) -> tuple[RadioTrace, list[Remark]]:
-    """The packets in `link.file` that arrived. They were sent evenly, so gaps are losses."""
+    """The packets in `link.file`. They were sent evenly, so gaps are losses."""
     assert link.file
-    reading = Reading("link.", {"time": link.column}, link.rows, time_unit=link.time_unit)
+    columns = {"time": link.column}
+    reading = Reading("link.", columns, link.rows, time_unit=link.time_unit, rate=link.file_rate)
     table = read_table(link.file, "link.file", reading)
-    sent, received = (
-        _times_among(table, r"^(pub|sen[dt]|tx)"),
-        _times_among(table, r"^(sub|rec|arriv|rx)"),
-    )
-    measured = table.find(r"delay|latency")
-    column = table.chosen("time")
-    if (
-        column is None
-        and (column := next(iter(sent or received or table.find(TIME)), None)) is None
-    ):
-        if len(table.rows[0][1]) > 1:
-            raise table.error(f"set link.column to the one that holds the time ({table.headings})")
-        column = 0
-    table = without_footer(table, column)
-    is_arrival = column in received
-    delay_column = next(iter(measured if is_arrival or not (sent and received) else received), None)
-    if delay_column is not None:
-        table = _arrived(table, delay_column)
+    for column in table.find(_PARTY):
+        _refuse_several(table, column)
+    packets = read_packets(table)
+    places, period, source = _by_numbers(packets) or _by_times(packets)
+    if np.nanmax(places) > _MAX_PACKETS:
+        raise table.error(f"it spans more than {_MAX_PACKETS:,} packets")
+    trace = _trace(packets, places, period, by_times="numbers" not in source.source)
 
-    stamps = read_times(table, column)
-    steps = np.diff(np.unique(stamps.since(int(stamps.nanoseconds[0]))))
-    stamps = _in_likely_unit(table, column, stamps, steps)
-    times, delays = stamps.since(int(stamps.nanoseconds[0])), None
-    understood = f"time from {table.heading(column)} ({stamps.unit or 's, assumed'})"
-    if delay_column is None:
-        table.refuse(np.diff(times, prepend=-np.inf) < 0, "time runs backwards")
-    else:
-        delays = _delays(table, delay_column, stamps, is_time=delay_column in received)
-        times = times - delays * is_arrival
-        order = np.argsort(times)  # a log may be in order of arrival
-        times, delays = times[order], delays[order]
-        understood += f", delays of up to {delays.max():.3g} s from {table.heading(delay_column)}"
-
-    trace, period = _fill_gaps(table, times - times[0], delays)
     outages = np.diff(trace.times, append=trace.duration)[trace.lost]
+    delayed = "" if trace.delays is None else f", delays of up to {trace.delays.max():.3g} s"
     table.note(
-        f"{understood}; {trace.duration:.4g} s at {1 / period:.3g} Hz, "
-        f"{outages.sum() / trace.duration:.1%} lost, longest outage {outages.max(initial=0):.3g} s"
+        [*packets.facts, source],
+        f"{trace.duration:.4g} s at {1 / period:.3g} Hz, {outages.sum() / trace.duration:.1%} "
+        f"lost, longest outage {outages.max(initial=0):.3g} s{delayed}",
     )
     return trace, table.remarks
 
 
-def _times_among(table: Table, pattern: str) -> list[int]:
-    """Not `tx_power` or `receiver`."""
-    others = table.find(r"pow|rssi|dbm|(sender|receiver|[_ ]id)\b|seq|bytes|size|count|record\b")
-    return [it for it in table.find(pattern) if it not in others]
+def _refuse_several(table: Table, column: int) -> None:
+    if len(parties := sorted(set(table.cells(column)) - {""})) > 1:
+        name = table.heading(column)
+        raise table.error(
+            f"it holds several links ({name} is {listed(parties)}); pick one, as "
+            f"link.rows={name}={parties[0]} does"
+        )
 
 
-def _arrived(table: Table, column: int) -> Table:
-    """A packet that was lost may have a row all the same, without an arrival."""
-    arrived = table.only(it.lower() not in MISSING for it in table.cells(column))
-    if not arrived.rows:
-        raise table.error(f"{table.heading(column)} is empty")
-    return arrived
+def _stated_period(table: Table, intervals: Array | None) -> tuple[float, Fact] | None:
+    if rate := table.reading.rate:
+        if intervals is not None and len(intervals) > 20 and np.mean(intervals) < 0.9 / rate:
+            raise table.error(f"it holds more packets than link.file_rate, {rate:g} Hz, allows")
+        return 1 / rate, Fact("rate", "link.file_rate")
+    for title in table.titles:
+        found = None if re.search("gps|gnss|imu", title, re.I) else _STATED_RATE.search(title)
+        if (
+            found
+            and float(found[1])
+            and (intervals is None or fits(intervals, 1 / float(found[1])))
+        ):
+            return 1 / float(found[1]), Fact("rate", "its title")
+    return None
 
 
-def _in_likely_unit(table: Table, column: int, times: Times, sizes: Array) -> Times:
-    if times.unit or not len(sizes) or np.median(sizes) < _MILLISECONDS_FROM:
-        return times
-    table.warn(
-        f"{table.heading(column)} has no unit, and is taken for ms, since s are implausible; "
-        "set link.time_unit to be sure"
+def _by_numbers(packets: Packets) -> tuple[Array, float, Fact] | None:
+    table, times, numbers = packets.table, packets.times, packets.numbers
+    if numbers is not None and (
+        np.isnan(numbers).any() or (not packets.numbered and (np.diff(numbers) == 1).all())
+    ):
+        numbers = None
+    if numbers is None and (times is None or np.isnan(times).any()):
+        numbers = np.arange(len(table.rows), dtype=float)  # every packet has a row
+    if numbers is None:
+        return None
+    whole = times is not None and not np.isnan(times).any()
+    if (places := places_by_number(numbers, times if whole else None)) is None:
+        _refuse_hidden_senders(packets)
+        raise table.error(
+            "its packets' numbers do not follow their times; pick one link by link.rows"
+        )
+    if stated := _stated_period(table, None) if table.reading.rate or times is None else None:
+        return places, stated[0], Fact("rate", f"{stated[1].source}, with the packets' numbers")
+    if times is None:
+        raise table.error("it has no time; set link.column, or link.file_rate to its packets' rate")
+    timed = ~np.isnan(times)
+    if (
+        not np.ptp(places[timed])
+        or (period := float(np.polyfit(places[timed], times[timed], 1)[0])) <= 0
+    ):
+        raise table.error(_TWO_TIMES)
+    if Counter(places.tolist()).most_common(1)[0][1] > 1 and len(set(places)) < 0.8 * len(places):
+        _refuse_hidden_senders(packets)
+    if whole and packets.delays is None and (np.diff(places) == 1).all():
+        step = common_step(np.diff(times)) or period
+        if places_by_time(times, step)[-1] > 1.05 * places[-1]:
+            raise table.error(
+                "its numbers show no loss, and its times do. If the receiver wrote the numbers, "
+                "remove them; if the sender did, set link.file_rate"
+            )
+    return places, period, Fact("rate", "the packets' numbers")
+
+
+def _by_times(packets: Packets) -> tuple[Array, float, Fact]:
+    table, times = packets.table, packets.times
+    assert times is not None
+    _refuse_hidden_senders(packets)
+    if packets.delays is None:
+        table.refuse(np.diff(times, prepend=-np.inf) < 0, "time runs backwards")
+    order = np.argsort(times, kind="stable")  # a log may be in order of arrival
+    if not (intervals := np.diff(times[order])).any():
+        raise table.error(_TWO_TIMES)
+    period, source = _stated_period(table, intervals) or (common_step(intervals), None)
+    if not period:
+        raise table.error("its times have no common step; set link.file_rate to its packets' rate")
+    if packets.delays is None and (bunched := np.mean(intervals < period / 4)) > 0.05:
+        table.warn(
+            f"{bunched:.0%} of its packets came in bunches. They count as delivered on time, since "
+            "it has no times of sending"
+        )
+    places = np.empty(len(times))
+    places[order] = places_by_time(times[order], period)
+    return places, period, source or Fact("rate", "the intervals' common step")
+
+
+def _refuse_hidden_senders(packets: Packets) -> None:
+    """A column under any name, each of whose values keeps a slower beat of its own."""
+    table = packets.table.first(1000)
+    if packets.times is None or len(table.rows) < 20:
+        return
+    times = packets.times[: len(table.rows)]
+    together = np.nanmedian(abs(np.diff(times)))
+    for column in range(min(len(table.rows[0][1]), 50)):
+        cells = np.array(table.cells(column))
+        if not 1 < len(values := set(cells)) <= min(20, len(cells) / 10):
+            continue
+        own = np.concatenate([abs(np.diff(times[cells == it])) for it in values])
+        if np.nanpercentile(own, 10) > 1.4 * together and np.mean(cells[1:] != cells[:-1]) > 0.2:
+            _refuse_several(table, column)
+
+
+def _trace(packets: Packets, places: Array, period: float, by_times: bool) -> RadioTrace:
+    """Each packet that arrived lasts until the next is due, and an outage is one entry."""
+    arrived = np.flatnonzero(~packets.lost)
+    kept, first = np.unique(places[arrived], return_index=True)  # without duplicates
+    times, end = kept * period, (places.max() + 1) * period
+    if by_times and packets.times is not None:
+        times = packets.times[arrived[first]] - packets.times.min()
+        end = float(np.ptp(packets.times)) + period
+    missing = np.diff(kept, prepend=-1, append=places.max() + 1) - 1
+    gaps = np.flatnonzero(missing)
+    before, after = np.append(-period / 2, times)[gaps], np.append(times, end)[gaps]
+    starts = np.maximum(after - missing[gaps] * period, np.minimum(before + period / 2, after))
+    delays = packets.delays
+    return RadioTrace(
+        times=np.insert(times, gaps, np.where(gaps == 0, 0, starts)),
+        lost=np.insert(np.zeros(len(times), bool), gaps, True),
+        delays=None if delays is None else np.insert(delays[arrived[first]], gaps, 0),
+        duration=float(end),
     )
-    return times.as_milliseconds()
-
-
-def _delays(table: Table, column: int, sent: Times, is_time: bool) -> Array:
-    values = read_times(table, column)
-    if not values.unit and sent.unit == "ms" and is_time:
-        values = values.as_milliseconds()
-    if not is_time:
-        values = _in_likely_unit(table, column, values, values.since(0))
-    delays = values.since(sent.nanoseconds if is_time else 0)
-    table.refuse(delays < 0, "a packet arrives before it is sent")
-    too_long = (
-        f"a delay is over {_MAX_DELAY} s; if it is in ms, say so in the header or in link.time_unit"
-    )
-    table.refuse(delays > _MAX_DELAY, too_long)
-    return delays
-
-
-def _fill_gaps(table: Table, times: Array, delays: Array | None) -> tuple[RadioTrace, float]:
-    """The trace, and the time between its packets."""
-    spacings = np.diff(times)
-    if not spacings.any():
-        raise table.error("a radio trace needs at least two different times")
-    period = float(np.median(spacings[spacings > 0]))
-    if times[-1] > period * _MAX_PACKETS:
-        raise table.error(f"it spans more than {_MAX_PACKETS:,} packets")
-
-    # Each packet lasts until the next is due. A longer wait is a loss, unless the following
-    # packet comes that much early: then it was only jitter.
-    waits = spacings + np.minimum(0, np.append(spacings[1:], period) - period)
-    gaps = np.flatnonzero(waits > 1.5 * period)
-    missing = np.rint(waits[gaps] / period) - 1
-    starts = times[gaps + 1] - np.minimum(missing * period, spacings[gaps] - period / 2)
-    trace = RadioTrace(
-        times=np.insert(times, gaps + 1, starts),
-        lost=np.insert(np.zeros(len(times), bool), gaps + 1, True),
-        delays=None if delays is None else np.insert(delays, gaps + 1, 0),
-        duration=float(times[-1] + period),
-    )
-    return trace, period

@@ -5,8 +5,11 @@ import numpy as np
 from cacc_ros.control.profile import SpeedTrace
 from cacc_ros.errors import Remark
 from cacc_ros.files.logs.smoothing import even_times, needed_smoothing, slope_noise, smoothed
-from cacc_ros.files.tables.series import VEHICLE, read_series, speed_column
-from cacc_ros.files.tables.table import Reading, read_table
+from cacc_ros.files.tables.cars import vehicle_column
+from cacc_ros.files.tables.positions import check_speed_unit, path_of
+from cacc_ros.files.tables.reader import read_table
+from cacc_ros.files.tables.series import extent, read_series, speed_column
+from cacc_ros.files.tables.table import Reading
 from cacc_ros.files.tables.units import SPEED_UNITS, unit_in
 from cacc_ros.settings.sections import Leader
 
@@ -21,11 +24,12 @@ def read_speed_trace(leader: Leader) -> tuple[SpeedTrace, list[Remark]]:
     unit = unit_in(leader.unit or "", SPEED_UNITS)
     reading = Reading("leader.", columns, leader.rows, unit, leader.time_unit, leader.max_gap)
     table = read_table(leader.file, "leader.file", reading)
-    for column in table.find(VEHICLE):
-        if len(cars := set(table.cells(column)) - {""}) > 1:
-            example = f"{table.heading(column)}={min(cars)}"
-            raise table.error(f"it holds several cars; pick one, as leader.rows={example} does")
-    table, _, times, (speeds,), understood = read_series(table, [speed_column(table)])
+    column = vehicle_column(table)
+    if column is not None and len(cars := set(table.cells(column)) - {""}) > 1:
+        example = f"{table.heading(column)}={min(cars)}"
+        raise table.error(f"it holds several cars; pick one, as leader.rows={example} does")
+    table, _, times, (speeds,), facts = series = read_series(table, [speed_column(table)])
+    check_speed_unit(series, speeds, path_of(series))
 
     width, noise = leader.smoothing, slope_noise(times, speeds)
     if width is None:
@@ -42,8 +46,5 @@ def read_speed_trace(leader: Leader) -> tuple[SpeedTrace, list[Remark]]:
     speeds = np.maximum(speeds, 0)
 
     treated = f"smoothed over {width:g} s" if width else "not smoothed"
-    table.note(
-        f"{understood}; {times[-1]:g} s, top speed {speeds.max():.2f} m/s; {treated} "
-        "(leader.smoothing)"
-    )
+    table.note(facts, f"{extent(times, speeds)}; {treated} (leader.smoothing)")
     return SpeedTrace(times, speeds), table.remarks

@@ -11,8 +11,8 @@ from cacc_ros.adapters.outside_view import Poses, TimedScan
 from cacc_ros.adapters.travel import Samples, yaw_rate_reader
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.logs.bag import ACKERMANN, ODOMETRY, Bag, Signal, open_bag
-from cacc_ros.files.logs.drive_log import extent
 from cacc_ros.files.logs.steering_log import MAX_DURATION, SteeringLog, fresh_poses
+from cacc_ros.files.tables.series import extent
 from cacc_ros.files.tables.table import Reading, listed
 from cacc_ros.settings.scenario import Scenario
 

@@ -11,11 +11,12 @@ import numpy as np
 from cacc_ros.adapters.outside_view import Poses, TimedScan
 from cacc_ros.adapters.travel import Samples
 from cacc_ros.arrays import Array
-from cacc_ros.errors import Remark
-from cacc_ros.files.logs.drive_log import extent, held_commands, one_car
-from cacc_ros.files.tables.series import read_series, speed_column
-from cacc_ros.files.tables.table import Reading, Table, listed, read_table
-from cacc_ros.files.tables.units import LENGTH_UNITS, unit_in
+from cacc_ros.errors import Fact, Remark
+from cacc_ros.files.logs.drive_log import held_commands, one_car
+from cacc_ros.files.tables.reader import read_table
+from cacc_ros.files.tables.series import extent, read_series, speed_column
+from cacc_ros.files.tables.table import Reading, Table, listed
+from cacc_ros.files.tables.units import LENGTH_UNITS, strange_unit
 
 MAX_DURATION = 600.0  # s
 
@@ -56,21 +57,21 @@ def read_steering_table(
         if role not in columns:
             setting = reading.column_setting(role)
             raise table.error(f"it has no {role}; set {setting} ({table.headings})")
-    table, _, times, (speeds,), understood = read_series(table, [speed_column(table)])
+    table, _, times, (speeds,), facts = read_series(table, [speed_column(table)])
     if times[-1] > MAX_DURATION:
         raise table.error(f"it is over {MAX_DURATION:g} s; check --time-unit, or cut it by --rows")
 
-    numbers, sources = {}, []
+    numbers = {}
     for role in "command", "gyro", *_POSE * posed:
-        unit, size = _unit(table.heading(columns[role]), role)
+        fact, size = _unit(table, columns[role], role)
         numbers[role] = size * table.numbers(columns[role])
-        sources.append(f"{role} from {table.heading(columns[role])} ({unit})")
+        facts.append(fact)
         if np.isfinite(numbers[role]).sum() < 2:
             raise table.error(f"{table.heading(columns[role])} is empty")
     commands = held_commands(table, times, numbers["command"])
     felt = np.isfinite(numbers["gyro"])
     poses = fresh_poses(times, np.column_stack([numbers[it] for it in _POSE])) if posed else None
-    table.note(f"{car}{understood}, {', '.join(sources)}; {extent(times, speeds)}")
+    table.note([*car, *facts], extent(times, speeds))
     log = SteeringLog(
         (times, commands), (times, speeds), (times[felt], numbers["gyro"][felt]), poses
     )
@@ -94,11 +95,15 @@ def _column(table: Table, role: str) -> int | None:
     return next(iter(likely), None)
 
 
-def _unit(heading: str, role: str) -> tuple[str, float]:
-    """Its name, and its size."""
+def _unit(table: Table, column: int, role: str) -> tuple[Fact, float]:
+    """How it is read, and the size of its unit."""
+    heading = table.heading(column)
     if role in ("x", "y"):
-        unit = unit_in(heading, LENGTH_UNITS)
-        return unit or "m, assumed", LENGTH_UNITS[unit or "m"]
+        unit = table.unit(column, LENGTH_UNITS, "length_unit")
+        return Fact(role, heading, unit or "m", not unit), LENGTH_UNITS[unit or "m"]
     if re.search(r"deg|°|(?<![a-z])(dps|grad)", heading, re.I):
-        return "degrees", math.pi / 180
-    return "radians" if "rad" in heading.lower() else "radians, assumed", 1
+        return Fact(role, heading, "degrees"), math.pi / 180
+    radians = bool(re.search(r"(?<![a-z])rad|1/s", heading, re.I))
+    if not radians and (strange := strange_unit(heading, {})):
+        raise table.error(f"{strange} is no unit that is known for {heading}; use rad or deg")
+    return Fact(role, heading, "radians", not radians), 1

@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -19,6 +19,8 @@ from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import OwnLaws
 
 SCENARIO, _INPUTS = "scenario.yaml", "inputs"
+
+Swept = Mapping[str, Sequence[Path]] | None  # the files that a sweep's axes name, by their keys
 
 
 class Folder:
@@ -38,14 +40,17 @@ class Folder:
         if self._lock is not None:
             os.close(self._lock)
 
-    def begin(self, scenario: Scenario, laws: OwnLaws, names: Iterable[str]) -> None:
+    def begin(
+        self, scenario: Scenario, laws: OwnLaws, names: Iterable[str], swept: Swept = None
+    ) -> None:
         """Move the result that is there to `earlier/<n>`, and save what repeats the new one.
 
         The first of `names` marks a result as whole, so it goes first.
         """
         with _claiming(self.path):
             self._move_aside([*names, SCENARIO])
-            write_whole(self.path / SCENARIO, self._keep_inputs(scenario, laws).encode())
+            text = self._keep_swept(swept or {}) + self._keep_inputs(scenario, laws)
+            write_whole(self.path / SCENARIO, text.encode())
 
     def write_scenario(self, name: str, scenario: Scenario, laws: OwnLaws) -> None:
         """Write another one, with copies of the files that it names."""
@@ -72,6 +77,13 @@ class Folder:
                 changes[key] = law.in_file(copies[law])
         notes = [f"# The law {short_name(it)} is kept in {copy}\n" for it, copy in copies.items()]
         return "".join(notes) + scenario_text(scenario.changed(changes))
+
+    def _keep_swept(self, swept: Mapping[str, Sequence[Path]]) -> str:
+        """Returns comments that name the copies."""
+        copies = ((key, it, self._keep(input_files(key, it))) for key in swept for it in swept[key])
+        return "".join(
+            f"# The sweep's {key} {it.name!a} is kept in {copy}\n" for key, it, copy in copies
+        )
 
     def _keep(self, files: Mapping[str, bytes]) -> Path:
         """Copy an input here, and return its first file. No other copy is ever replaced."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cacc_ros.errors import InputError
-from cacc_ros.files.results.folder import Folder, sync, unfinished, writing
+from cacc_ros.files.results.folder import Folder, Swept, sync, unfinished, writing
 from cacc_ros.files.text import read_text
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.sim.experiment import Experiment, OwnLaws
@@ -31,11 +31,15 @@ _KINDS = {
 _HEADER, _TRACK_HEADER = (",".join(it._fields) for it in (Trajectories, TrackTrajectories))
 
 
-def begin_result(folder: Folder, scenario: Scenario, laws: OwnLaws, kind: str) -> None:
+def begin_result(
+    folder: Folder, scenario: Scenario, laws: OwnLaws, kind: str, swept: Swept = None
+) -> None:
     """Kinds share scenario.yaml, so all that are there make way. Files of the user's own stay."""
     kinds = [it for it in _KINDS if it == kind or (folder.path / it).exists()]
     bags = [BAG] * is_recording(folder.path / BAG) + [unfinished(Path(BAG)).name]
-    folder.begin(scenario, laws, [*kinds, *(name for it in kinds for name in _KINDS[it]), *bags])
+    folder.begin(
+        scenario, laws, [*kinds, *(name for it in kinds for name in _KINDS[it]), *bags], swept
+    )
 
 
 def is_recording(path: Path) -> bool:

@@ -6,7 +6,9 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
-MISSING = frozenset(["", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
+from cacc_ros.files.tables.units import IN_CELL
+
+MISSING = frozenset(["", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "inf"])
 NANOSECONDS = 10**9
 _LONGEST = 100  # letters of a number
 
@@ -20,17 +22,28 @@ _WRITTEN = {
     )
     for mark, groups in (".,", ",.")
 }
+WITH_UNIT = re.compile(rf"([-+]?\d{{1,20}}(?:[.,]\d{{1,20}})?) ?({IN_CELL})", re.I)
+_MONTHS = [
+    *("jan|ene", "feb|f.v", "mar|m.r|mrz", "apr|avr|abr", "ma[yi]|mei", "jun|juin", "jul|juil"),
+    *("aug|ao.t|ago", "sep", "o[ck]t", "nov", "d.[cz]"),
+]
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,7}}\.?"
+_DATE = (
+    rf"\d{{1,4}}[-./]\d\d?[-./]\d{{1,4}}|\d{{1,4}}\.?[-/ ]?{_MONTH}(?:[-/ ]?\d{{1,4}})?"
+    rf"|{_MONTH}[- ] ?\d\d?(?:st|nd|rd|th)?(?:,?[- ]\d{{4}})?"
+)
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{1,4}[-./]\d\d?[-./]\d{1,4}),?[T ]|(?P<days>\d{1,5}) days?,? )?"
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
+    rf"(?:(?P<date>{_DATE}),?(?:[T ]|(?<=/\d{{4}}):)|(?P<days>\d{{1,5}}) days?,? )?"
     r"(?P<parts>(?:\d{1,9}:){1,2}\d{1,9})(?:[.,](?P<fraction>\d*))? ?(?P<half>[AP]M)?"
-    r" ?(?:Z|UTC|(?P<zone>[-+]\d\d(?::?\d\d)?))?",
+    r" ?(?:Z|UTC|[A-Z]{2,3}T)?(?P<zone>[-+]\d\d(?::?\d\d)?)?(?: (?P<year>\d{4}))?",
     re.A | re.I,
 )
 
 
 def is_value(cell: str) -> bool:
     """Whether it is a number or a time in any spelling."""
-    patterns = _PLAIN, *_WRITTEN.values(), _CLOCK
+    patterns = _PLAIN, *_WRITTEN.values(), _CLOCK, WITH_UNIT
     return any(it.fullmatch(cell) for it in patterns)
 
 
@@ -64,7 +77,8 @@ def is_clock(cell: str) -> bool:
 def clock_times(cells: Sequence[str], hours_first: bool) -> list[int | None]:
     """Clock readings in ns, running on past midnight. 12:30 is minutes unless `hours_first`."""
     readings = [_CLOCK.fullmatch(cell) for cell in cells]
-    options = [[_nanoseconds(it, hours_first, order) for it in readings] for order in (0, 1)]
+    orders = (0, 1) if any(it and it["date"] for it in readings) else (0,)
+    options = [[_nanoseconds(it, hours_first, order) for it in readings] for order in orders]
     # Of day first and month first, the one with fewer impossible dates and the shorter span.
     times = min(options, key=lambda it: (it.count(None), abs((it[-1] or 0) - (it[0] or 0))))
 
@@ -90,7 +104,8 @@ def _nanoseconds(reading: re.Match[str] | None, hours_first: bool, order: int) -
     if zone := reading["zone"]:
         minutes -= int(zone[0] + "1") * (60 * int(zone[1:3]) + int(zone[3:].lstrip(":") or 0))
     try:
-        days = _days(reading["date"], order) if reading["date"] else int(reading["days"] or 0)
+        dated = reading["date"] and f"{reading['date']} {reading['year'] or ''}"
+        days = _days(dated, order) if dated else int(reading["days"] or 0)
     except ValueError:
         return None
     whole = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
@@ -100,7 +115,9 @@ def _nanoseconds(reading: re.Match[str] | None, hours_first: bool, order: int) -
 @lru_cache(maxsize=64)
 def _days(text: str, order: int) -> int:
     """Since 1970. `order` is the place of the day in a date that ends in its year."""
-    parts = [int(it) for it in re.split(r"\D", text)]
+    parts = [int(it) for it in re.findall(r"\d+", text)]
+    if month := next((n for n, it in enumerate(_MONTHS, 1) if re.search(it, text, re.I)), 0):
+        parts, order = [parts[0], month, *(parts[1:] or [2000])], 0  # which is a leap year
     if parts[0] < 1000:
         parts = [parts[2] + 2000 * (parts[2] < 100), parts[1 - order], parts[order]]
     return (date(*parts) - date(1970, 1, 1)).days

@@ -8,8 +8,9 @@ from typing import TypeVar
 
 from cacc_ros.errors import InputError
 from cacc_ros.files.tables.cells import MISSING, is_clock, is_value
+from cacc_ros.files.tables.headings import TIME
 from cacc_ros.files.tables.sheet import Line
-from cacc_ros.files.tables.units import TIME, is_unit
+from cacc_ros.files.tables.units import IN_CELL, is_unit
 
 T = TypeVar("T")
 
@@ -20,6 +21,8 @@ _EXCEL_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A|###+)")
 _BROKEN_CELL = re.compile(
     r'"(?<![^,;\t|\n]")(?![,;\t|\r\n])(?:[^"\n]{0,999}\n){1,9}[^"\n]{0,999}"(?![^,;\t|\r\n])[^\r\n]*'
 )
+# A unit stays with its number and, in brackets, with its name.
+_SPACED_CELL = re.compile(rf'"[^"]*"|\S+(?:(?<=\d) {IN_CELL}(?!\S)| [(\[][^)\]]*[)\]])?')
 _MAX_TITLES = 30  # lines of numbers that may still turn out to be above the header
 
 
@@ -59,7 +62,8 @@ def header_and_rows(lines: list[Line], name: str) -> tuple[list[str], list[Line]
     width = max(_width(row) for _, row in rows)
     line, header = _header(lines[:first], min(width, max(numeric) + 1), width)
 
-    if len(header) > 1 and len([it for it in header if it]) > max(len(row) for _, row in rows):
+    # Cut at another delimiter than the rows, such a header does not tell where its names end.
+    if _width(dict(lines[:first]).get(line, [])) == 1 and _width(header) > max(width, 1):
         raise InputError(f"{name}, line {line}: the header names more columns than the rows hold")
     return header, rows
 
@@ -76,8 +80,7 @@ def _sample(lines: Sequence[T]) -> Sequence[T]:
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        # A unit in brackets stays with its name.
-        cells = re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?', line)
+        cells = _SPACED_CELL.findall(line)
     elif '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:

@@ -1,27 +1,32 @@
 """Speeds over time, from a table: which columns, in which units, and whether they are plausible."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cacc_ros.arrays import Array, Mask
-from cacc_ros.errors import InputError
+from cacc_ros.errors import Fact
+from cacc_ros.files.tables.headings import DERIVED
+from cacc_ros.files.tables.placeholders import without_placeholders
 from cacc_ros.files.tables.table import Table, listed
-from cacc_ros.files.tables.times import Times, read_times, stated_unit, without_footer
-from cacc_ros.files.tables.units import SPEED_UNITS, TIME, unit_in
+from cacc_ros.files.tables.time_column import no_time, time_column
+from cacc_ros.files.tables.times import Times, read_times, timed_rows
+from cacc_ros.files.tables.units import SPEED_UNITS, unit_in
 from cacc_ros.settings.declaration import declarations
 from cacc_ros.settings.sections import Leader
 
-VEHICLE = r"^(veh(icle)?|car|robot)[ _.]?(id|ind(ex)?|n[or]|num(ber)?)?$"
-_SPEED = r"speed|veloc|geschw|^vel(\b|_)|^v(\b|_|\d+\b)"
+SPEED = r"\w*(speed|veloc|geschw)\w*|vel|spd|vitesse|snelheid|hastighet"
+_ABBREVIATED = r"^v(\b|_|\d+(\b|_)|lead|foll|ego|front|rear)|_v$"
+_PARTS = "run|trial|lap|trip|test|seed|repetition|experiment|scenario|controller|headway|id|name"
 _NO_SPEED = r"acc|command|cmd|input|dist|pos|gap|grade|slope|rpm"
 # Beside a car's own speed, logs hold that of the car ahead, and wishes and errors.
 _NOT_OWN = (
     r"(?<![a-z])(pred(ecessor)?|ahead|rel(ative)?|err(or)?|des(ired)?|ref(erence)?|cmd|command(ed)?"
-    r"|set(point)?|target|limit|ang(ular)?|wind|engine)(speed|vel|(?![a-z]))"
+    r"|set(point)?|target|limit|ang(ular)?|wind|engine|delta)(speed|vel|(?![a-z]))|speed(diff|err)"
 )
+_NO_CAR = f"{DERIVED}|rel|relative|closing|dv|rate|lateral|vertical|pred|ahead|accuracy|valid"
 _TOP_SPEED = declarations(Leader)["speed"].within[1]
 _UNLIKELY_SPEED = 45.0  # m/s
 _UNLIKELY_ACCELERATION, _OVER = 15.0, 0.5  # m/s², over so many s
@@ -35,25 +40,16 @@ class Series(NamedTuple):
     origin: int  # the first row's time, in ns
     times: Array  # since then, in s
     speeds: Array
-    understood: str
-
-
-def time_column(table: Table) -> int:
-    """The one that is named, or else the first that sounds like time, or else the first."""
-    chosen = table.chosen("time")
-    if chosen is not None:
-        return chosen
-    likely = table.find(r"^time$") or table.find(TIME) or table.find("^date")
-    if not likely and 0 in table.find(_SPEED):
-        raise _no_time(table)
-    return likely[0] if likely else 0
+    facts: list[Fact]  # of the time, and then of each column
 
 
 def speed_columns(table: Table) -> list[int]:
     """Those whose heading sounds like a car's own speed."""
     with_unit = {it for it, heading in enumerate(table.header) if unit_in(heading, SPEED_UNITS)}
-    likely = sorted({*table.find(_SPEED), *with_unit} - {time_column(table)})
-    not_own = set(table.find(_NOT_OWN))
+    likely = sorted(
+        {*table.worded(SPEED), *table.find(_ABBREVIATED), *with_unit} - {time_column(table)}
+    )
+    not_own = {*table.find(_NOT_OWN), *table.worded(_NO_CAR)}
     return [it for it in likely if it not in not_own] or likely
 
 
@@ -80,15 +76,15 @@ def speed_column(table: Table) -> int:
 def read_series(table: Table, columns: Sequence[int]) -> Series:
     """The speeds in `columns`. Short gaps are filled with a warning, and long ones refused."""
     if (time := time_column(table)) in columns:
-        raise _no_time(table)
-    table = without_footer(table, time)
+        raise no_time(table)
+    table = timed_rows(table, time)
     times = read_times(table, time)
-    steps = np.diff(times.nanoseconds, prepend=times.nanoseconds[0] - 1)
-    table.refuse(steps < 0, "time runs backwards")
-    table.refuse(steps == 0, "time does not increase")
+    _check_rising(table, time, np.diff(times.nanoseconds, prepend=times.nanoseconds[0] - 1))
 
-    units = [speed_unit(table, it) for it in columns]
-    speeds = np.array([table.numbers(it) for it in columns])
+    units = [table.unit(it, SPEED_UNITS, "unit") for it in columns]
+    speeds = np.array(
+        [without_placeholders(table, it, table.numbers(it), of_gap=False) for it in columns]
+    )
     speeds *= np.array([[SPEED_UNITS[it or "m/s"]] for it in units])
     kept = _where_all_have_begun(table, np.isfinite(speeds))
     table, speeds = table.only(kept), speeds[:, kept]
@@ -97,22 +93,14 @@ def read_series(table: Table, columns: Sequence[int]) -> Series:
     seconds = times.since(origin := int(times.nanoseconds[0]))
     speeds = _without_gaps(table, seconds, speeds)
     _check_plausible(table, seconds, speeds, assumed=not all(units))
-    unit = listed(dict.fromkeys(it or "m/s, assumed" for it in units))
-    understood = (
-        f"time from {table.heading(time)} ({times.unit or 's, assumed'}), "
-        f"speed from {listed(map(table.heading, columns))} ({unit})"
-    )
-    return Series(table, origin, seconds, speeds, understood)
+    pairs = zip(map(table.heading, columns), units, strict=True)
+    facts = [Fact("speed", heading, unit or "m/s", not unit) for heading, unit in pairs]
+    return Series(table, origin, seconds, speeds, [times.fact("time", table.heading(time)), *facts])
 
 
-def speed_unit(table: Table, column: int) -> str | None:
-    """None if nothing tells it."""
-    heading = table.heading(column)
-    unit = stated_unit(table, column, "unit", unit_in(heading, SPEED_UNITS))
-    if not unit and (strange := re.search(r"[a-z]+/(s|h|min)\w*|rpm", heading, re.I)):
-        setting = table.reading.setting("unit")
-        raise table.error(f"{strange[0]} is no unit of speed that is known; set {setting}")
-    return unit
+def extent(times: Array, speeds: Array) -> str:
+    """For a note."""
+    return f"{times[-1] - times[0]:g} s, top speed {speeds.max():.2f} m/s"
 
 
 def find_gaps(times: Array, present: Mask) -> Array:
@@ -129,9 +117,18 @@ def find_gaps(times: Array, present: Mask) -> Array:
     return lengths
 
 
-def _no_time(table: Table) -> InputError:
-    setting = table.reading.column_setting("time")
-    return table.error(f"set {setting} to the one that holds the time ({table.headings})")
+def _check_rising(table: Table, time: int, steps: NDArray[np.int64]) -> None:
+    if (steps > 0).all():
+        return
+    row = int((steps < 0 if (steps < 0).any() else steps == 0).argmax())
+    problem = "time runs backwards" if steps[row] else "time does not increase"
+    for column in table.worded(_PARTS):
+        cells = table.cells(column)
+        if column != time and cells[row] != cells[row - 1] and len(set(cells)) <= len(cells) / 2:
+            name, setting = table.heading(column), table.reading.setting("rows")
+            problem += f", where {name} changes; pick one, as {setting} {name}={cells[0]} does"
+            break
+    raise table.error(problem, row)
 
 
 def _where_all_have_begun(table: Table, present: Mask) -> Mask:

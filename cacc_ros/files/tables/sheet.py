@@ -11,7 +11,7 @@ from cacc_ros.errors import InputError, needing
 from cacc_ros.files.tables.cells import is_value
 from cacc_ros.files.text import MAX_MEGABYTES
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"
 
 Line = tuple[int, list[str]]  # its number, and its cells
 

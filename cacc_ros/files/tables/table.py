@@ -1,33 +1,22 @@
 """A table's cells, its columns as numbers, and the messages that point at them."""
 
-import operator
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
 
 from cacc_ros.arrays import Array, Mask
-from cacc_ros.errors import InputError, Remark
-from cacc_ros.files.tables.cells import MISSING, decimal_marks, is_value, plain_number
-from cacc_ros.files.tables.layout import header_and_rows, split_text
-from cacc_ros.files.tables.sheet import OLD_EXCEL, ZIP, Line, read_sheets
-from cacc_ros.files.text import decode, read_bytes
+from cacc_ros.errors import Fact, InputError, Remark, understood
+from cacc_ros.files.tables.cells import MISSING, WITH_UNIT, decimal_marks, plain_number
+from cacc_ros.files.tables.headings import has_word
+from cacc_ros.files.tables.sheet import Line
+from cacc_ros.files.tables.units import Units, bracketed, strange_unit, unit_in
 from cacc_ros.settings.defaults import MAX_GAP
 
-_TESTS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<=": operator.le,
-    ">=": operator.ge,
-    "=": operator.eq,
-    "<": operator.lt,
-    ">": operator.gt,
-}
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u201c\u201d", '--\'""')
 
 
@@ -42,6 +31,10 @@ class Reading:
     time_unit: str | None = None
     max_gap: float = MAX_GAP
     smoothing: float | None = None
+    gap_unit: str | None = None
+    command_unit: str | None = None
+    rate: float | None = None  # at which packets were sent
+    order: tuple[str, ...] = ()  # of the cars, from the leader back
 
     def setting(self, name: str) -> str:
         """As the user would write it."""
@@ -65,6 +58,7 @@ class Table:
     header: list[str]  # empty if the file has none
     rows: list[Line]
     remarks: list[Remark]
+    titles: tuple[str, ...] = ()  # the lines above the rows
 
     @property
     def headings(self) -> str:
@@ -80,9 +74,13 @@ class Table:
         search = re.compile(pattern if isinstance(pattern, str) else pattern.pattern, re.I).search
         return [column for column, heading in enumerate(self.header) if search(heading)]
 
+    def worded(self, pattern: str) -> list[int]:
+        """The columns in whose heading `pattern` matches whole words."""
+        return [column for column, it in enumerate(self.header) if has_word(it, pattern)]
+
     def named(self, name: str, setting: str) -> int:
         """The column with this name, with or without its unit, or else with this number."""
-        whole = re.escape(_normal(name).strip())
+        whole = re.escape(normal(name).strip())
         found = self.find(f"^{whole}$") or self.find(rf"^{whole}\s*([(\[,]|\s\S+$)")
         if len(found) > 1:
             numbers = " or ".join(str(it + 1) for it in found[:5])
@@ -121,6 +119,25 @@ class Table:
         """The same table with fewer rows."""
         return replace(self, rows=list(compress(self.rows, rows)))
 
+    def first(self, rows: int) -> "Table":
+        """The same table with only so many rows."""
+        return replace(self, rows=self.rows[:rows])
+
+    def unit(self, column: int, units: Units, setting: str) -> str | None:
+        """The one that the user has set, or else the heading's. A strange one is refused."""
+        heading, flag = self.heading(column), self.reading.setting(setting)
+        given: str | None = getattr(self.reading, setting, None)
+        written = unit_in(heading, units)
+        if given and written and given != written:
+            self.warn(
+                f"{heading} is read in {given}, as {flag} says, though its heading says {written}"
+            )
+        strange = None if given else strange_unit(heading, units)
+        if strange and not self._names_a_car(heading, strange):
+            advice = f"set {flag}" if hasattr(self.reading, setting) else "convert the column"
+            raise self.error(f"{strange} is no unit that is known for {heading}; {advice}")
+        return given or written
+
     def refuse(self, rows: Mask, problem: str) -> None:
         """Raise `InputError` for the first of `rows` that is set, if any is."""
         if rows.any():
@@ -130,7 +147,8 @@ class Table:
         """Like `refuse`, for cells that are not of their `kind`."""
         if np.any(rows):
             cell = self.cells(column)[row := int(np.argmax(rows))]
-            raise self.error(f"column {column + 1} holds {cell[:30]!r}, not a {kind}", row)
+            mixed = "; give all its cells one unit" * bool(WITH_UNIT.fullmatch(cell))
+            raise self.error(f"column {column + 1} holds {cell[:30]!r}, not a {kind}{mixed}", row)
 
     def error(self, problem: str, row: int | None = None) -> InputError:
         """An error about this table, or one of its rows."""
@@ -141,9 +159,15 @@ class Table:
         if (warning := Remark(self._about(problem, row), is_warning=True)) not in self.remarks:
             self.remarks.append(warning)
 
-    def note(self, understood: str) -> None:
+    def note(self, facts: Sequence[Fact], extent: str) -> None:
         """Say what was read, ahead of the warnings."""
-        self.remarks.insert(0, Remark(self._about(understood, None)))
+        self.remarks.insert(0, understood(self.name, facts, extent))
+
+    def _names_a_car(self, heading: str, text: str) -> bool:
+        """As in "Speed (Audi)" beside "Speed (BMW)"."""
+        before, _, after = heading.partition(text)
+        alike = self.find(rf"^{re.escape(before)}[A-Z][\w -]*{re.escape(after)}$")
+        return text[0].isupper() and len({bracketed(self.header[it]) for it in alike}) > 1
 
     def _about(self, text: str, row: int | None) -> str:
         return f"{self.name}{'' if row is None else f', line {self.rows[row][0]}'}: {text}"
@@ -168,67 +192,12 @@ class Table:
         return ","
 
 
-def read_table(path: Path, what: str, reading: Reading) -> Table:
-    """Read `path`, which `what` names in messages, and keep the rows that `reading` asks for."""
-    name, data, remarks = f"{what} {path}", read_bytes(path, what), []
-    if data.startswith(OLD_EXCEL):
-        raise InputError(f"{name} is an old or locked workbook; save it as .xlsx or .csv")
-    if data.startswith(ZIP):
-        sheets = read_sheets(data, name)
-        lines = [(it, list(map(_normal, row))) for it, row in next(iter(sheets.values()), [])]
-        if len(sheets) > 1:
-            remarks.append(
-                Remark(f"{name}: of the sheets {listed(sheets)}, the first is read", True)
-            )
-        if lines and not any(any(row[1:]) for _, row in lines):  # all in one column
-            texts = {number: " ".join(row[0].splitlines()) for number, row in lines}
-            lines = split_text("\n".join(texts.get(it + 1, "") for it in range(max(texts))))
-    else:
-        lines = split_text(_normal(decode(data, name)))
-    table = Table(name, reading, *header_and_rows(lines, name), remarks)
-    _check_width(table)
-    return _filtered(table, reading.rows) if reading.rows else table
-
-
 def listed(names: Iterable[str]) -> str:
     """The first few, for a message."""
     names = [it[:40] for it in names]
     return ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
 
 
-def _normal(text: str) -> str:
+def normal(text: str) -> str:
+    """With plain signs, digits and quotes in place of those that look like them."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
-
-
-def _check_width(table: Table) -> None:
-    """Numbers without a name may have pushed the others out of their columns."""
-    named = len(table.header)
-    for at, (_, row) in enumerate(table.rows if named > 1 else ()):
-        if any(map(is_value, row[named:])):
-            problem = "it has more numbers than the header has names"
-            if all(it.lstrip("-").isdecimal() for it in row):
-                advice = "If its commas are decimal, separate the columns by semicolons"
-                raise table.error(f"{problem}. {advice}, and else name them all", at)
-            table.warn(f"{problem}, which are taken to be those of the first columns", at)
-            return
-
-
-def _filtered(table: Table, conditions: str) -> Table:
-    setting = table.reading.setting("rows")
-    for condition in re.split(r",| and ", conditions):
-        parts = [it.strip() for it in re.split(f"({'|'.join(_TESTS)})", condition, maxsplit=1)]
-        if len(parts) != 3 or not all(parts):
-            raise InputError(f"{setting} must look like vehicle=0 or time>=10, not {conditions!r}")
-        column, test, wanted = table.named(parts[0], setting), _TESTS[parts[1]], parts[2]
-        cells, number = table.cells(column), plain_number(wanted, ".")
-        if number and all(is_value(it) or it.lower() in MISSING for it in cells):
-            kept = table.only(test(table.numbers(column), float(number)))
-        elif test in (operator.eq, operator.ne):
-            kept = table.only(test(it.casefold(), _normal(wanted).casefold()) for it in cells)
-        else:
-            raise table.error(f"{setting} {condition} must compare numbers")
-        if not kept.rows:
-            there = listed(dict.fromkeys(cells))
-            raise table.error(f"{setting} {condition} leaves no row; {parts[0]} holds {there}")
-        table = kept
-    return table

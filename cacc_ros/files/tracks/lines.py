@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from cacc_ros.arrays import Points
-from cacc_ros.errors import Remark
-from cacc_ros.files.tables.table import Reading, Table, listed, read_table
-from cacc_ros.files.tables.units import LENGTH_UNITS, unit_in
+from cacc_ros.errors import Fact, Remark
+from cacc_ros.files.tables.reader import read_table
+from cacc_ros.files.tables.table import Reading, Table, listed
+from cacc_ros.files.tables.units import LENGTH_UNITS
 from cacc_ros.files.tracks.curves import directions, evenly, place, smoothed, steps
 
 _MAX_POINTS = 200_000
@@ -24,7 +25,7 @@ _OF_A_POSITION = re.compile(
 def read_line(path: Path, spacing: float, car_length: float) -> tuple[Points, list[Remark]]:
     """Smooth, even and closed. What is shorter than a car is taken for noise."""
     table = read_table(path, "line", Reading("track."))
-    given, read = _coordinates(table)
+    given, facts = _coordinates(table)
     if (length := steps(given).sum()) > _MAX_POINTS * spacing:
         limit = f"the limit is {_MAX_POINTS * spacing:,.0f} m"
         raise table.error(f"it is {length:,.0f} m long, and {limit}; x and y must be in metres")
@@ -39,20 +40,21 @@ def read_line(path: Path, spacing: float, car_length: float) -> tuple[Points, li
     smooth = _denoised(even, _noise(points), car_length)
     start = ((given[0] - smooth[0]) / directions(smooth)[0]).real
     lap = evenly(smooth, spacing, start)
-    table.note(f"a lap of {steps(lap).sum():.1f} m, from {read}")
+    table.note(facts, f"a lap of {steps(lap).sum():.1f} m")
     return lap, table.remarks
 
 
-def _coordinates(table: Table) -> tuple[Points, str]:
+def _coordinates(table: Table) -> tuple[Points, list[Fact]]:
     if max(sum(map(bool, row)) for _, row in table.rows) < 2:
         raise table.error("it needs two columns of numbers, x and y")
     columns = (_named(table, "x"), _named(table, "y")) if any(table.header) else _unnamed(table)
-    x, y = (
-        table.numbers(it) * LENGTH_UNITS[unit_in(table.heading(it), LENGTH_UNITS) or "m"]
-        for it in columns
-    )
+    units = {it: table.unit(it, LENGTH_UNITS, "length_unit") for it in columns}
+    x, y = (table.numbers(it) * LENGTH_UNITS[unit or "m"] for it, unit in units.items())
     table.refuse(np.isnan(x + y), "x or y is missing")
-    return x + 1j * y, " and ".join(map(table.heading, columns))
+    axes = zip("xy", units.items(), strict=True)
+    return x + 1j * y, [
+        Fact(axis, table.heading(it), unit or "m", not unit) for axis, (it, unit) in axes
+    ]
 
 
 def _named(table: Table, axis: str) -> int:

@@ -61,7 +61,7 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         else:
             self._laws = Preparer().read_laws(self.scenario)
             remarks = controller_warnings(self.scenario, self._laws, self.scenario.leader.speed)
-        for text, is_warning in [] if simulated else remarks:  # a simulation has said them once
+        for text, is_warning, _ in [] if simulated else remarks:  # a simulation has said them once
             if is_warning:
                 self.get_logger().warning(text)
             else:

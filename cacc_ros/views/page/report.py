@@ -13,6 +13,7 @@ import jinja2
 
 from cacc_ros.analysis.runs.summary import Summary
 from cacc_ros.analysis.stability.groups import HEADWAY
+from cacc_ros.analysis.sweeps.table import FILE_KEYS
 from cacc_ros.errors import InputError, Remark
 from cacc_ros.files.results.folder import write_new
 from cacc_ros.files.scenarios import scenario_text
@@ -24,7 +25,7 @@ from cacc_ros.views.plots.drawing import png
 from cacc_ros.views.plots.runs import comparison_figure
 from cacc_ros.views.results import Result, Sweep
 from cacc_ros.views.words.runs import figures, followers, verdict
-from cacc_ros.views.words.sweep import FILE_KEYS, cells, overview, short_label, sweep_verdict
+from cacc_ros.views.words.sweep import cells, overview, short_label, sweep_verdict
 from cacc_ros.views.words.tables import Rows, count
 
 if TYPE_CHECKING:
@@ -73,6 +74,7 @@ def write_report(subjects: Sequence[Result | Sweep], path: Path) -> None:
     script = "".join((_PAGE / it).read_text("utf-8") for it in ("track.js", "animation.js"))
     # Escaping is automatic, so a name from a user's file stays text.
     templates = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    templates.globals["facts"] = _facts
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = templates.from_string((_PAGE / "report.html").read_text("utf-8")).render(
         title=parts[0].title if len(parts) == 1 else f"{count(len(parts), 'result')} compared",
@@ -129,6 +131,11 @@ def _of_result(result: Result) -> _Part:
         command=f"cacc simulate scenario.yaml --runs {summary.runs}",
     )
     return _with_scenario(part, result.scenario) if result.scenario else part
+
+
+def _facts(remark: Remark) -> Rows:
+    rows = [[*it[:3], "assumed" if it.assumed else "stated or shown"] for it in remark.facts]
+    return [["What", "From", "Unit", "How it is known"], *rows[:_MAX_ROWS]]
 
 
 def _mood(summary: Summary) -> str:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cacc_ros.analysis.stability.groups import HEADWAY
-from cacc_ros.analysis.sweeps.table import PASSING, SweepTable
+from cacc_ros.analysis.sweeps.table import FILE_KEYS, PASSING, SweepTable
 from cacc_ros.arrays import Array, Mask
 from cacc_ros.settings.declaration import declarations
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.views.plots.drawing import LIMIT, RATIO_SPAN, literal, new_figure, span_at_least
-from cacc_ros.views.words.sweep import FILE_KEYS, criterion, short_label
+from cacc_ros.views.words.sweep import criterion, short_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

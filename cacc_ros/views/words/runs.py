@@ -45,7 +45,17 @@ def verdict(summary: Summary) -> str:
         lines.reverse()
     lines.insert(len(lines) if summary.collisions or summary.wall_contacts else 0, _ruling(summary))
     return "\n".join(
-        filter(None, [*lines, early, _run_by_run(summary), *summary.caveats, _scope(summary)])
+        filter(
+            None,
+            [
+                *lines,
+                _cars(summary),
+                early,
+                _run_by_run(summary),
+                *summary.caveats,
+                _scope(summary),
+            ],
+        )
     )
 
 
@@ -106,16 +116,25 @@ def _ruling(summary: Summary) -> str:
     if summary.verdict == "amplifies" and summary.response_ratios and summary.response_intervals:
         car = _worst(summary)
         low, high = (shown(it, ".3f") for it in summary.response_intervals[car])
+        own, ahead = f"follower {car + 1}", "the car ahead"
+        if summary.cars:
+            own, ahead = f"{own} ({summary.cars[car + 1]})", f"{ahead}, {summary.cars[car]}"
         span = "" if low == high else f" (at least {low})"
         return (
-            f"Amplifies. Not string stable behind this leader: follower {car + 1} accelerates "
-            f"{shown(summary.response_ratios[car], '.3f')} times as much as the car ahead{span}."
+            f"Amplifies. Not string stable behind this leader: {own} accelerates "
+            f"{shown(summary.response_ratios[car], '.3f')} times as much as {ahead}{span}."
         )
     return (
         ""
         if summary.verdict
         else "This result was saved without a verdict. Simulate its scenario.yaml for one."
     )
+
+
+def _cars(summary: Summary) -> str:
+    names = summary.cars or []
+    names = names if len(names) <= _MAX_ROWS else [*names[:5], "...", *names[-5:]]
+    return f"The cars, from the leader back: {', '.join(names)}." * bool(names)
 
 
 def _run_by_run(summary: Summary) -> str:

@@ -8,7 +8,6 @@ from cacc_ros.analysis.sweeps.table import PASSING, Row, SweepTable
 from cacc_ros.settings.own_law import short_name
 from cacc_ros.views.words.tables import Rows, aligned, count, shown
 
-FILE_KEYS = ".file", "track.map", "track.line"  # how those end whose values are paths
 _MAX_PRINTED = 60
 
 
