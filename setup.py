@@ -22,8 +22,8 @@ WITH_ROS = sys.platform == "linux" and platform.machine() == "x86_64" and sys.ve
 # The step loop, and all that it calls in every step.
 CORE = """
     adapters/actuation analysis/runs/tally analysis/stability/player settings/timing
-    control/controller control/driver control/follower control/history control/law control/leader
-    control/signals control/spacing control/design/schedule
+    control/controller control/convoy control/driver control/follower control/history control/law
+    control/leader control/signals control/spacing control/design/schedule
     control/estimation/* control/laws/* control/safety/* control/safety/screening/*
     control/steering/* sim/track/chassis sim/track/survey
     sim/clock sim/lanes sim/plant sim/platoon sim/recording sim/cars/* sim/radio/*

@@ -11,8 +11,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from cacc_ros.analysis.crew import Crew
 from cacc_ros.analysis.runs.montecarlo import simulate
 from cacc_ros.analysis.runs.summary import Summary
+from cacc_ros.analysis.stability.groups import Group, groups_of, small_signals
+from cacc_ros.analysis.stability.responder import Responder
 from cacc_ros.files.experiments import prepare
 from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.settings.defaults import ANALYSIS_RUNS
 
 HERE = Path(__file__).parent  # to run `cacc` in: the checkout's root would hide the compiled core
 NOISY = (
@@ -42,6 +45,12 @@ def summary(scenario: str, changes: str, runs: int, twins: bool = False) -> Summ
     return simulate(
         prepare(load_scenario(scenario, changes.split())), runs, Crew(workers=1), twins=twins
     )
+
+
+def measurable(scenario: str, changes: str) -> tuple[Responder, list[Group]]:
+    """What the functions of the analysis take, on one core."""
+    experiment = small_signals(prepare(load_scenario(scenario, changes.split())))
+    return Responder(experiment, ANALYSIS_RUNS, Crew(workers=1)), groups_of(experiment)
 
 
 def smallest(grid: Sequence[float], passes: Callable[[float], bool]) -> str:

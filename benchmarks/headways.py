@@ -3,26 +3,20 @@
 from collections.abc import Sequence
 from functools import cache
 
-from common import LINKS, NOISY, print_table, smallest, summary
+from common import LINKS, NOISY, measurable, print_table, smallest, summary
 
-from cacc_ros.analysis.crew import Crew
-from cacc_ros.analysis.stability.groups import Group, groups_of, small_signals
+from cacc_ros.analysis.stability.groups import Group
 from cacc_ros.analysis.stability.limits import smallest_headway
 from cacc_ros.analysis.stability.responder import Responder
 from cacc_ros.analysis.stability.tolerance import robust_headway
-from cacc_ros.control.follower import LAWS
-from cacc_ros.files.experiments import prepare
-from cacc_ros.files.scenarios import load_scenario
-from cacc_ros.settings.defaults import ANALYSIS_RUNS
 
 GRID = [it / 100 for it in (*range(10, 100, 5), *range(100, 200, 10))]
 TOLERANCE = 0.3
+LAWS = ["predictive", "switching", "hold", "ploeg", "dcacc", "acc"]  # those that keep a headway
 
 
 def platoon(law: str, link: str) -> tuple[Responder, Sequence[Group]]:
-    changes = f"{LINKS[link]} controller.type={law}".split()
-    experiment = small_signals(prepare(load_scenario("paper", changes)))
-    return Responder(experiment, ANALYSIS_RUNS, Crew(workers=1)), groups_of(experiment.scenario)
+    return measurable("paper", f"{LINKS[link]} controller.type={law}")
 
 
 @cache

@@ -17,9 +17,9 @@ from common import HERE, print_table
 
 # isort: split
 import numpy as np
+from headways import LAWS
 
 import cacc_ros
-from cacc_ros.control.follower import LAWS
 from cacc_ros.files.scenarios import shipped_scenarios
 from cacc_ros.installation import version_text
 

@@ -26,6 +26,10 @@ ON_A_TRAIL = """## On a trail
 
 With `sensing.source: trail`, as in `turtlebot_track`, the nodes have these as well. `radar` then
 comes from `vehicle`, and only the leader has a pose."""
+WITH_A_LEADER = """## With a law that hears the leader, or `link.model`
+
+Cars send their states if any has `path`, `consensus`, `flatbed` or a law of your own. With a
+`link.model`, the plant tells the relay the step and then each car's position."""
 
 
 def page() -> str:
@@ -39,17 +43,25 @@ def page() -> str:
         *(it for car in (0, 1) for it in car_nodes(on_trail, car, engaged=True, relayed=True)),
         *platoon_graph(on_trail, realtime=True)[:2],
     ]
+    hearing = load_scenario(
+        "turtlebot", ["followers=2", "controller.type=path", "link.model=802.11p"]
+    )
+    hearers = [
+        *car_nodes(hearing, 2, engaged=True, relayed=True),
+        *platoon_graph(hearing, realtime=True)[:2],
+    ]
     context = rclpy.Context()
     rclpy.init(args=[], context=context)
     usual = {spec.executable: _rows(spec, context) for spec in specs}
     nodes = [_table(f"## `{name}`", rows) for name, rows in usual.items()]
-    more = [
-        f"| `{spec.executable}` {row}"
-        for spec in further
-        for row in _rows(spec, context)
-        if row not in usual[spec.executable]
-    ]
-    nodes.append(_table(ON_A_TRAIL, sorted(set(more)), "Node"))
+    for title, others in (ON_A_TRAIL, further), (WITH_A_LEADER, hearers):
+        more = [
+            f"| `{spec.executable}` {row}"
+            for spec in others
+            for row in _rows(spec, context)
+            if row not in usual[spec.executable]
+        ]
+        nodes.append(_table(title, sorted(set(more)), "Node"))
     context.shutdown()
     messages = map(_message_table, sorted(Path(__file__).parents[1].glob("msg/*.msg")))
     return "\n".join([INTRODUCTION, *nodes, *messages])

@@ -74,7 +74,7 @@ def summary(scenario, runs=1, twins=False):
 
 def responder_and_groups(scenario):
     experiment = small_signals(prepare(scenario))
-    return Responder(experiment, 6, Crew(1)), groups_of(experiment.scenario)
+    return Responder(experiment, 6, Crew(1)), groups_of(experiment)
 
 
 def min_headway(scenario):

@@ -61,7 +61,7 @@ class Drive(TrackPlatoon):
         tally = tally_for(experiment)
         self.run = joined(list(self))
         tally.add(self.run)
-        self.summary = summarise(tally.totals(*self.beacons()))
+        self.summary = summarise(tally.totals(self.beacons()))
         self.lateral_error = max(self.summary.max_lateral_errors)
         self.touched = bool(self.summary.collisions or self.summary.wall_contacts)
         self.driven = self.run.position[-1] - self.run.position[0]

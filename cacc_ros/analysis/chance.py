@@ -1,6 +1,7 @@
 """What, besides its leader, decides how a simulated platoon moves."""
 
 import math
+from collections.abc import Iterator
 
 from cacc_ros.settings.hardware import SPEED_OUTPUTS
 from cacc_ros.settings.scenario import Scenario
@@ -24,35 +25,29 @@ def has_noise(scenario: Scenario) -> bool:
 
 def link_scatter(scenario: Scenario) -> float:
     """About how far the age of a follower's news differs between runs, in s."""
-    link = scenario.link
-    if all(it.controller.type in _DEAF_LAWS for it in kinds_of_car(scenario)):
-        return 0.0
-    if link.file:
-        return math.inf
-    period = max(1 / link.rate, scenario.dt)
-    losses = math.sqrt(link.loss) / (1 - _lasting(scenario)) if link.loss < 1 else 0.0
-    return period * losses + link.jitter
+    return max(
+        (_scatter(*it) for it in _links(scenario) if it[0].controller.type not in _DEAF_LAWS),
+        default=0.0,
+    )
 
 
 def often_times_out(scenario: Scenario) -> bool:
     """Whether the link is down for more than a thousandth of the time."""
-    link, controller = scenario.link, scenario.controller
-    timeout = max(controller.link_timeout * min(link.rate, controller.rate), 3)  # in beacons
-    return bool(link.file or link.loss * math.pow(_lasting(scenario), timeout - 1) > 1e-3)
+    return any(_times_out(*it) for it in _links(scenario))
 
 
 def is_random(scenario: Scenario) -> bool:
     """Whether two runs can differ."""
     cars = kinds_of_car(scenario)
     glitches = any(it.faults.radar_outliers or it.faults.radar_dropouts for it in cars)
-    falls_back = 0 < scenario.link.loss < 1 and often_times_out(scenario)
+    falls_back = any(0 < loss < 1 and _times_out(car, loss) for car, loss in _links(scenario))
     return has_noise(scenario) or link_scatter(scenario) > 0 or glitches or falls_back
 
 
 def moves_by_itself(scenario: Scenario) -> bool:
     """Whether cars would accelerate behind a steady leader, even with no noise."""
     cars = kinds_of_car(scenario)
-    silent = scenario.link.outages or not all(it.plant.equipped for it in cars)
+    silent = any(it.link.outages or not it.plant.equipped for it in cars)
     return any(
         it.plant.slope
         or it.plant.drag
@@ -62,14 +57,34 @@ def moves_by_itself(scenario: Scenario) -> bool:
         or (it.plant.initial_speed, it.plant.initial_gap, it.controller.cruise_speed) != (None,) * 3
         or (
             it.controller.fallback_headway > it.controller.headway
-            and (silent or often_times_out(it))
+            and (silent or often_times_out(scenario))
         )
         or (it.drive.output in SPEED_OUTPUTS and it.plant.gain != it.drive.gain)
         for it in cars
     )
 
 
-def _lasting(scenario: Scenario) -> float:
+def _links(scenario: Scenario) -> Iterator[tuple[Scenario, float]]:
+    """Each kind of car with the loss of a link to it. A radio's reach is taken to lose half."""
+    for car in kinds_of_car(scenario):
+        link = car.link
+        for loss in {link.loss, link.loss if link.leader_loss is None else link.leader_loss}:
+            yield car, loss if link.model == "none" else (1 + loss) / 2
+
+
+def _scatter(car: Scenario, loss: float) -> float:
+    if car.link.file:
+        return math.inf
+    losses = math.sqrt(loss) / (1 - _lasting(car, loss)) if loss < 1 else 0.0
+    return max(1 / car.link.rate, car.dt) * losses + car.link.jitter
+
+
+def _times_out(car: Scenario, loss: float) -> bool:
+    link, controller = car.link, car.controller
+    timeout = max(controller.link_timeout * min(link.rate, controller.rate), 3)  # in beacons
+    return bool(link.file or loss * math.pow(_lasting(car, loss), timeout - 1) > 1e-3)
+
+
+def _lasting(car: Scenario, loss: float) -> float:
     """The chance that a lost beacon is followed by another."""
-    link = scenario.link
-    return 1 - 1 / link.burst if link.burst and link.loss < 1 else link.loss
+    return 1 - 1 / car.link.burst if car.link.burst and loss < 1 else loss

@@ -6,6 +6,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from cacc_ros.analysis.crew import Crew
 from cacc_ros.analysis.runs.tally import tally_for
 from cacc_ros.analysis.runs.verdict.judge import Judge
@@ -68,8 +70,9 @@ def main(arguments: Namespace) -> None:
         summary = None
         if tally.steps:
             reports = runner.reports.values()
-            sent, delivered = sum(it.sent for it in reports), sum(it.delivered for it in reports)
-            totals, complete = tally.totals(sent, delivered), runner.finished and not failure
+            counts = (it.beacons for it in reports if it.beacons is not None)
+            totals = tally.totals(next(counts, np.zeros((2, 2, job.scenario.followers))))
+            complete = runner.finished and not failure
             summary = judge.summary(totals, complete, Crew(workers=1), lambda: job.interrupted)
             summary = replace(summary, simulator=simulator)
             if late := sum(it.late_commands for it in reports):

@@ -4,11 +4,13 @@ import math
 from abc import abstractmethod
 from typing import Final
 
+from cacc_ros.control.convoy import Convoy
 from cacc_ros.control.estimation.estimator import Estimator
 from cacc_ros.control.estimation.observer import Observer
 from cacc_ros.control.history import History
 from cacc_ros.control.law import Law, Situation
 from cacc_ros.control.safety.inbox import Inbox
+from cacc_ros.control.signals import known
 from cacc_ros.control.spacing import Spacing
 from cacc_ros.settings.scenario import Scenario
 
@@ -29,12 +31,15 @@ class Controller:
 class Situated(Controller):
     """Shows a `Law` its situation. `applied` holds the commands so far."""
 
-    def __init__(self, scenario: Scenario, applied: History, law: Law) -> None:
+    def __init__(
+        self, scenario: Scenario, applied: History, law: Law, convoy: Convoy | None
+    ) -> None:
         estimator = Estimator(scenario, applied, law.uses_radio())
         super().__init__(estimator)
         self._estimator: Final = estimator
         self._applied: Final = applied
         self._law: Final = law
+        self._convoy: Final = convoy if law.uses_leader() else None
         self._dt = scenario.dt
 
     def command(self, spacing: Spacing, inbox: Inbox) -> float:
@@ -48,4 +53,18 @@ class Situated(Controller):
             now.gap = spacing.standstill + spacing.headway * now.speed
         now.last_command = self._applied.ago(0)
         now.predecessor_command, now.packet_age = inbox.nu, inbox.age()
+        now.linked = inbox.linked()
+        if self._convoy is not None:
+            _show_leader(now, self._convoy)
         return self._law.command(now)
+
+
+def _show_leader(now: Situation, convoy: Convoy) -> None:
+    leader, ahead, parted = convoy.leader, convoy.ahead, convoy.parted()
+    now.linked, now.follows_leader = now.linked and convoy.linked(), ahead.of_leader
+    now.leader_speed, now.leader_acceleration = leader.speed(), leader.acceleration
+    now.leader_command, now.leader_packet_age = leader.inbox.nu, leader.inbox.age()
+    if known(ahead.distance) and ahead.inbox.linked():
+        spare = ahead.spare + parted + now.gap - now.standstill
+        now.leader_distance = ahead.distance + parted + now.gap
+        now.leader_error = spare - (ahead.headway + now.headway) * now.leader_speed

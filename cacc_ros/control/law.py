@@ -28,6 +28,15 @@ class Situation:
     predecessor_acceleration: float = 0.0
     predecessor_command: float = 0.0  # the last one heard; it fades while the link is down
     packet_age: float = math.inf  # of that command; infinite before the first
+    linked: bool = False  # whether the links that the law asks for are up
+    # The rest is known only to a law that `uses_leader`.
+    follows_leader: bool = False  # whether that is the predecessor
+    leader_speed: float = 0.0  # carried forward by its acceleration
+    leader_acceleration: float = 0.0
+    leader_command: float = 0.0
+    leader_distance: float = math.inf  # to its rear bumper; infinite while it is unknown
+    leader_error: float = 0.0  # that distance less the one desired at the leader's speed
+    leader_packet_age: float = math.inf
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -46,6 +55,10 @@ class Law:
     def uses_radio(self) -> bool:
         """Whether beacons go into the estimate of the predecessor's motion."""
         return True
+
+    def uses_leader(self) -> bool:
+        """Whether the car listens to the leader's beacons too."""
+        return False
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

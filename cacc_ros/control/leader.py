@@ -8,7 +8,7 @@ from cacc_ros.control.estimation.pace import Pace
 from cacc_ros.control.history import Feed, History
 from cacc_ros.control.profile import Profile, speeds_by_step
 from cacc_ros.control.safety.modes import Mode
-from cacc_ros.control.signals import Beacon, Measurement, clip, known
+from cacc_ros.control.signals import Beacon, Measurement, State, clip, known
 from cacc_ros.native import i64
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.sections import MIN_LAG
@@ -64,6 +64,12 @@ class Leader(Driver):
             return super().beacon(step, count)
         deeds = self._deeds.last(min(count, COMMANDS_PER_BEACON))
         return Beacon(step, float(step), deeds, MIN_LAG, 0.0, 0.0, 0.0, self.index)
+
+    def state(self, step: i64) -> State:
+        state = super().state(step)
+        if self._manual and known(state.speed):
+            state.speed, state.acceleration = self.supervisor.senses.own.speed, self._deeds.ago(0)
+        return state
 
     def step(self) -> float:
         if self._manual:

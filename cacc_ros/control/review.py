@@ -12,12 +12,14 @@ from cacc_ros.control.design.nominal import (
     switching_design,
 )
 from cacc_ros.control.design.schedule import GRID
+from cacc_ros.control.follower import LAWS
 from cacc_ros.control.law import Law
 from cacc_ros.control.laws.own import default_params
 from cacc_ros.control.safe_headway import counts_on_link, has_range_rate, safe_headway
 from cacc_ros.control.safety.supervisor import cruise_speed
 from cacc_ros.errors import InputError
 from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.sections import LEADER_LAWS
 
 _BEARABLE_NOISE = 0.1  # on the command, in m/s²
 
@@ -43,9 +45,14 @@ def review(scenario: Scenario, speed: float = 0.0) -> list[str]:
 def unread_params(scenario: Scenario, laws: Mapping[str, type[Law]]) -> list[str]:
     """Warnings of `controller.params` that none of the user's `laws` can be meant to read."""
     given = [key for key in scenario.flat() if ".params." in key]
-    if not laws:
-        return [f"{key} is only for a law of your own, and is not used" for key in given]
+    types = {
+        scenario.controller.type,
+        *(it for _, key, it in scenario.cars if key == "controller.type"),
+    }
     declared = [default_params(it) for it in laws.values()]
+    declared += [LAWS[it]().params for it in LEADER_LAWS if it in types]
+    if not declared:
+        return [f"{key} is only for a law of your own, and is not used" for key in given]
     names = sorted(set().union(*declared))
     return [
         f"{key} is not among the law's params: {', '.join(names)}"
@@ -60,6 +67,12 @@ def check_design(scenario: Scenario) -> None:
         switching_design(scenario)
     elif scenario.controller.type in HINF_LAWS:
         nominal_design(scenario)
+    elif scenario.controller.type == "path":
+        params = {**LAWS["path"]().params, **scenario.controller.params}
+        if not (params["xi"] >= 1 and params["omega"] >= 1e-3 and 0 <= params["c1"] <= 1):
+            raise InputError(
+                "path needs controller.params.xi of at least 1, omega above 0, and c1 from 0 to 1"
+            )
 
 
 def check_headway(scenario: Scenario, headway: float) -> None:
@@ -83,6 +96,13 @@ def _too_close(scenario: Scenario, speed: float) -> list[str]:
         return []
     why = "with these sensors" if has_range_rate(scenario) else "with no range rate"
     why = "on this link" if counts_on_link(scenario) else f"{why} if the link fails"
+    if (law := scenario.controller.type) in LEADER_LAWS:
+        gap = scenario.controller.standstill + scenario.controller.headway * speed
+        room = scenario.controller.standstill + needed * speed
+        return [
+            f"{law} keeps {gap:.3g} m, and an emergency stop from {speed:.3g} m/s needs about "
+            f"{room:.3g} m {why}; controller.spacing widens it"
+        ]
     return [
         f"controller.headway {scenario.controller.headway:g} s is too short for an emergency stop "
         f"from {speed:.3g} m/s, which needs about {needed:g} s {why}"

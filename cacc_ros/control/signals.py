@@ -86,6 +86,24 @@ class Beacon:
         self.commands: Final = commands
         self.lag, self.delay = lag, delay
         self.target, self.settling = target, settling
+        self.state: State | None = None  # which a simulated radio carries along with it
+
+
+class State:
+    """What a car tells of itself. msg/StateBeacon.msg explains the fields."""
+
+    def __init__(
+        self,
+        beacon: Beacon,
+        speed: float,
+        acceleration: float,
+        distance: float,
+        spare: float,
+        headway: float,
+        intact: bool,
+    ) -> None:
+        self.beacon, self.speed, self.acceleration = beacon, speed, acceleration
+        self.distance, self.spare, self.headway, self.intact = distance, spare, headway, intact
 
 
 def beacon_of(message: Any, stamp: float) -> Beacon:

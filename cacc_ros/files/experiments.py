@@ -12,7 +12,7 @@ from cacc_ros.files.logs.speed_trace import read_speed_trace
 from cacc_ros.settings.declaration import declarations
 from cacc_ros.settings.defaults import MAX_RUNS
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.settings.sections import Leader
+from cacc_ros.settings.sections import Leader, Link
 from cacc_ros.sim.cars.faults import check_faults
 from cacc_ros.sim.experiment import Experiment, OwnLaws
 from cacc_ros.sim.radio.link import check_link
@@ -37,18 +37,20 @@ class Preparer:
             if car > scenario.followers:
                 last = scenario.followers
                 raise InputError(f"cars.{car}.{key} is set, but the last car is {last}")
-        link = scenario.link
-        check_link(link)
+            if car == 0 and key.startswith("link."):
+                raise InputError(f"cars.0.{key}: a car's link is the one to it; set cars.1.{key}")
+        for link in _links(scenario):
+            check_link(link)
         check_faults(scenario)
         check_shape(scenario)
         remarks = tuple(self.read_traces(scenario))
-        trace = self._radio(link)[0] if link.file else None
+        traces = {it.source: self._radio(it)[0] for it in _links(scenario) if it.file}
         profile, track = self.profile(scenario.leader)[0], None
         if scenario.track.is_set:
             check_on_track(scenario, profile)
             track, found = self.track(scenario)
             remarks += tuple(found)
-        return Experiment(scenario, profile, trace, remarks, self.read_laws(scenario), track)
+        return Experiment(scenario, profile, traces, remarks, self.read_laws(scenario), track)
 
     def read_laws(self, scenario: Scenario) -> dict[str, LawFile]:
         """The user's own, which are not loaded yet."""
@@ -73,8 +75,15 @@ class Preparer:
         """What is understood of them."""
         return [
             *(self._speeds(scenario.leader)[1] if scenario.leader.file else []),
-            *(self._radio(scenario.link)[1] if scenario.link.file else []),
+            *dict.fromkeys(
+                it for link in _links(scenario) if link.file for it in self._radio(link)[1]
+            ),
         ]
+
+
+def _links(scenario: Scenario) -> list[Link]:
+    own = (scenario.car(car).link for car, key, _ in scenario.cars if key.startswith("link."))
+    return list(dict.fromkeys([scenario.link, *own]))
 
 
 def prepare(scenario: Scenario) -> Experiment:

@@ -48,7 +48,7 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 def read_value(key: str, text: str) -> Any:
     """What the text after `key=` stands for."""
-    if key in _DECLARED and _DECLARED[key].kind in (str, Path) and text != "null":
+    if _kind(key) in (str, Path) and text != "null":
         return text
     try:
         return _parse(text)
@@ -159,17 +159,17 @@ def _apply(scenario: Scenario, changes: Iterable[tuple[str, Any]], folder: Path)
     for key, value in changes:
         if key in resolved:
             raise InputError(f"{key} is set twice")
-        if (
-            key in _DECLARED
-            and _DECLARED[key].kind is Path
-            and value
-            and isinstance(value, str | Path)
-        ):
+        if _kind(key) is Path and value and isinstance(value, str | Path):
             value = _found(value, folder)
         resolved[key] = value
     changed = scenario.changed(resolved)
     files = {key: law for key, law in changed.own_laws.items() if key in resolved and law.file}
     return changed.changed({key: it.in_file(_found(it.place, folder)) for key, it in files.items()})
+
+
+def _kind(key: str) -> Any:
+    declared = _DECLARED.get(re.sub(r"^cars\.\d+\.(?=link\.)", "", key))
+    return declared and declared.kind
 
 
 def _found(path: str | Path, folder: Path) -> Path:

@@ -2,10 +2,10 @@
 
 import array
 
-from cacc_ros.control.signals import Beacon
+from cacc_ros.control.signals import Beacon, State
 from cacc_ros.control.steering.motion import Motion
 from cacc_ros.msg import Beacon as Message
-from cacc_ros.msg import MotionBeacon
+from cacc_ros.msg import MotionBeacon, StateBeacon
 
 
 def write_beacon(message: Message, beacon: Beacon) -> None:
@@ -22,3 +22,10 @@ def write_motion(message: MotionBeacon, motion: Motion) -> None:
         setattr(message, name, getattr(motion, name))
     for name in "distances", "courses", "offsets":
         setattr(message, name, array.array("d", getattr(motion, name)))
+
+
+def write_state(message: StateBeacon, state: State) -> None:
+    """Fill in all but the beacon's header."""
+    write_beacon(message.beacon, state.beacon)
+    for name in "speed", "acceleration", "distance", "spare", "headway", "intact":
+        setattr(message, name, getattr(state, name))

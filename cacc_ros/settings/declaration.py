@@ -81,7 +81,8 @@ class Setting:
             return self._spans(value)
         if self.kind is Path and value != "":
             return Path(value)
-        if isinstance(value, str) and (choice := value.lower().replace("-", "_")) in self.choices:
+        spellings = {it.replace("-", "_"): it for it in self.choices}
+        if isinstance(value, str) and (choice := spellings.get(value.lower().replace("-", "_"))):
             return choice
         if self.or_class:
             return LawName.of(value)

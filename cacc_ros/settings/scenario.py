@@ -18,9 +18,20 @@ from cacc_ros.settings.declaration import (
 )
 from cacc_ros.settings.hardware import Drive, Sensing
 from cacc_ros.settings.own_law import LawName
-from cacc_ros.settings.sections import Controller, Faults, Leader, Link, Plant, Sensors, Vehicle
+from cacc_ros.settings.sections import (
+    LEADER_LAWS,
+    Controller,
+    Faults,
+    Leader,
+    Link,
+    Plant,
+    Sensors,
+    Vehicle,
+)
 from cacc_ros.settings.timing import is_due, nearest_step
 from cacc_ros.settings.tracks import Body, Errors, Steering, Track
+
+_BEACON_BYTES, _STATE_BYTES = 64, 117  # the first without its commands
 
 
 @dataclass(frozen=True)
@@ -72,8 +83,10 @@ class Scenario:
         return values(self) | {f"cars.{car}.{key}": plain(it) for car, key, it in self.cars}
 
     def car(self, index: int) -> "Scenario":
-        """The scenario as one car sees it, with its own values in place."""
-        return self._by_car.get(index, self._by_car[None]) if self.cars else self
+        """The scenario as one car sees it, with its own values and its law's spacing in place."""
+        if not self.cars and self.controller.type not in LEADER_LAWS:
+            return self
+        return self._by_car.get(index, self._by_car[None])
 
     @cached_property
     def _by_car(self) -> "dict[int | None, Scenario]":
@@ -81,7 +94,25 @@ class Scenario:
         for car, key, value in self.cars:
             own.setdefault(car, {})[key] = value
         shared = replace(self, cars=())
-        return {car: updated(shared, changes) for car, changes in own.items()}
+        return {car: _spaced(updated(shared, changes)) for car, changes in own.items()}
+
+    @cached_property
+    def tells_states(self) -> bool:
+        """Whether cars send their states, since some law may listen to the leader."""
+        laws = [self.controller.type, *(it for _, key, it in self.cars if key == "controller.type")]
+        return any(it in LEADER_LAWS or isinstance(it, LawName) for it in laws)
+
+    @property
+    def needs_distances(self) -> bool:
+        """Whether the loss on some link depends on how long it is."""
+        models = [self.link.model, *(it for _, key, it in self.cars if key == "link.model")]
+        return any(it != "none" for it in models)
+
+    @property
+    def beacon_bytes(self) -> int:
+        """What the messages of one beacon take."""
+        state = _STATE_BYTES if self.controller.type in LEADER_LAWS else 0
+        return self.link.bytes or _BEACON_BYTES + 8 * self.link.history + state
 
     def at_headway(self, headway: float) -> "Scenario":
         """A copy with another headway, which is not checked."""
@@ -97,6 +128,7 @@ class Scenario:
         """The files that it names, by their keys."""
         files = {"leader.file": self.leader.file, "link.file": self.link.file}
         files |= {"track.map": self.track.map, "track.line": self.track.line}
+        files |= {f"cars.{car}.{key}": it for car, key, it in self.cars if key == "link.file"}
         return {key: path for key, path in files.items() if path}
 
     @property
@@ -145,6 +177,15 @@ class Scenario:
         return is_due(rate / self.controller.rate, step)
 
 
+def _spaced(car: Scenario) -> Scenario:
+    it = car.controller
+    if it.type not in LEADER_LAWS:
+        return car
+    headway = it.consensus_headway if it.type == "consensus" else 0.0
+    spaced = replace(it, headway=headway, standstill=it.spacing or LEADER_LAWS[it.type])
+    return replace(car, controller=spaced)
+
+
 def straightened(scenario: Scenario) -> Scenario:
     """The same cars on a straight road, where they need not track or steer."""
     if not scenario.on_trail:
@@ -160,7 +201,7 @@ CAR_KEYS = tuple(
     for key in declarations(Scenario)
     if key.startswith(("vehicle.", "plant.", "controller.", "faults.", "sensing.", "drive."))
     != (key in ("controller.rate", "sensing.source", "drive.output"))
-    or key.startswith(("body.", "steering.", "errors."))
+    or key.startswith(("body.", "steering.", "errors.", "link."))
     or key.endswith(("_noise", "_bias"))
 )
 

@@ -14,6 +14,9 @@ MAX_LAG: Final = 5.0
 MAX_DELAY: Final = 2.0
 
 _ROWS = "Which of its rows to read, such as `vehicle=0` or `time>=10, time<60`"
+# The laws that listen to the leader, each with the gap that Plexe gives it at rest.
+LEADER_LAWS = {"path": 5.0, "consensus": 15.0, "flatbed": 5.0}
+MAX_HISTORY = 64
 _TIME_UNIT = "Of its times. Unset: the header's, or else found"
 _TIME_UNITS = ("s", "ms", "us", "ns", "min", "h")
 
@@ -122,10 +125,12 @@ class Controller:
     type: str = setting(
         "predictive",
         "The control law",
-        choices=("predictive", "switching", "hold", "ploeg", "dcacc", "acc"),
+        choices=("predictive", "switching", "hold", "ploeg", "dcacc", "acc", *LEADER_LAWS),
         or_class=True,
     )
-    params: Params = params("For [a law of your own](laws.md), which reads it from `self.params`")
+    params: Params = params(
+        "For [a law of your own](laws.md), and the gains of [Plexe's laws](plexe.md)"
+    )
     learns: bool = setting(
         True, "Whether a car with `predictive` learns its own gain, lag and delay as it drives"
     )
@@ -134,6 +139,14 @@ class Controller:
     )
     headway: float = setting(0.6, "Time gap to the car ahead (h)", "s", within=(0.01, 10))
     standstill: float = setting(2.0, "Gap at rest", "m", within=(0.01, 100))
+    spacing: float | None = setting(
+        None,
+        "In place of those two: the constant gap of `path` and `flatbed`, and that of `consensus` "
+        "at rest. Unset: 5 m, or 15 m for `consensus`",
+        "m",
+        within=(0.01, 100),
+    )
+    consensus_headway: float = setting(0.8, "The time gap of `consensus`", "s", within=(0, 10))
     rate: float = setting(100.0, "Control steps per second", "Hz", within=(1, 1000))
     fallback_headway: float = setting(
         1.2,
@@ -209,7 +222,7 @@ class Sensors:
 
 @dataclass(frozen=True)
 class Link:
-    """The radio from each car to the one behind it."""
+    """The radio to each follower. A key that one car has to itself is of the links to that car."""
 
     loss: float = setting(
         0.0, "Share of beacons lost (p); 1 is no link", within=(0, 1), hint="80% is 0.8"
@@ -232,6 +245,21 @@ class Link:
     outages: Spans | None = setting(
         None, "Times in which every beacon is lost", "s", within=(0, 1_000_000)
     )
+    leader_loss: float | None = setting(
+        None,
+        "Share lost of the leader's beacons, for a law that hears them. Unset: as `loss`",
+        within=(0, 1),
+    )
+    history: int = setting(MAX_HISTORY, "Past commands in a beacon", within=(1, MAX_HISTORY))
+    model: str = setting(
+        "none",
+        "Further [loss by distance](radio.md), load and size",
+        choices=("none", "802.11p", "c-v2x"),
+    )
+    density: float = setting(60.0, "Of the cars that share that channel", "1/km", within=(0, 1000))
+    bytes: int | None = setting(
+        None, "Of a beacon on that channel. Unset: as `history` makes it", within=(1, 10_000)
+    )
     file: Path | None = setting(None, "A measured trace, replayed in place of `loss` and `burst`")
     column: str | None = setting(None, "The name or number of its time column. Unset: found")
     file_rate: float | None = setting(
@@ -239,6 +267,11 @@ class Link:
     )
     rows: str | None = setting(None, _ROWS, hint="such as sender=3")
     time_unit: str | None = setting(None, _TIME_UNIT, choices=_TIME_UNITS)
+
+    @property
+    def source(self) -> tuple[object, ...]:
+        """What decides how its trace is read."""
+        return self.file, self.column, self.file_rate, self.rows, self.time_unit
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from cacc_ros.control.profile import Profile
 from cacc_ros.errors import Remark
 from cacc_ros.native import COMPILED
 from cacc_ros.settings.scenario import Scenario
-from cacc_ros.sim.radio.trace import RadioTrace
+from cacc_ros.sim.radio.network import Traces
 from cacc_ros.sim.track.circuit import Circuit
 
 # By their `controller.type`.
@@ -23,7 +23,7 @@ class Experiment(NamedTuple):
 
     scenario: Scenario
     profile: Profile
-    radio_trace: RadioTrace | None = None
+    radio_traces: Traces = {}  # noqa: RUF012
     remarks: tuple[Remark, ...] = ()
     laws: OwnLaws = {}  # noqa: RUF012
     track: Circuit | None = None
@@ -56,6 +56,14 @@ class Experiment(NamedTuple):
         if self.track:
             each = 3e-4 if COMPILED else 1e-3
         return (self.scenario.followers + 1) * (1e-4 + each * self.steps)
+
+    @property
+    def hears_leader(self) -> bool:
+        """Whether the law of some follower does."""
+        scenario = self.scenario
+        own = {car for car, _, _ in scenario.cars if car}
+        cars = {*own, min({*range(1, len(own) + 2)} - own)} & {*range(scenario.followers + 1)}
+        return scenario.tells_states and any(self.follower(it).hears_leader for it in cars)
 
     def follower(self, number: int) -> Follower:
         """A new driver for that car."""

@@ -18,6 +18,11 @@ class Order:
         self.sender, self.hears = _nearest(
             [a and b for a, b in zip(present, equipped, strict=True)]
         )
+        self._leader_tells = present[0] and equipped[0]
+
+    def hears_leader(self, car: int) -> bool:
+        """By a link of its own, which the car right behind the leader does not need."""
+        return self._leader_tells and self.hears[car] and self.sender[car] != 0
 
 
 class Lanes:

@@ -4,21 +4,25 @@ No car depends on those behind it. So each takes many steps in a row, after the 
 and stays in the processor's cache meanwhile.
 """
 
+from collections import deque
 from collections.abc import Iterator
-from typing import Final
+from typing import Any, Final
 
 from cacc_ros.control.driver import Driver
 from cacc_ros.control.follower import Follower
 from cacc_ros.control.leader import Leader
 from cacc_ros.control.signals import Beacon
 from cacc_ros.native import COMPILED, i64, vec
+from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.timing import is_due
 from cacc_ros.sim.cars.car import Car
 from cacc_ros.sim.cars.sensors import Sensors
 from cacc_ros.sim.clock import Tick
 from cacc_ros.sim.experiment import Experiment
 from cacc_ros.sim.plant import Plant
 from cacc_ros.sim.radio.in_flight import InFlight
-from cacc_ros.sim.radio.link import Link, falsified
+from cacc_ros.sim.radio.link import Link, sent_by
+from cacc_ros.sim.radio.network import Links, counted
 from cacc_ros.sim.recording import Recording, Watcher
 from cacc_ros.sim.trajectories import Trajectories
 
@@ -28,20 +32,25 @@ _SHORTEST: Final = 128 if COMPILED else 8
 
 
 class _Member:
-    """A car, with its sensors and its driver, and the followers that listen to it."""
+    """A car, with its sensors and its driver, and the antennas that listen to it."""
 
-    def __init__(self, car: Car, driver: Driver, run: int, sign: float) -> None:
-        scenario = driver.scenario
+    def __init__(self, car: Car, driver: Driver, run: int, sign: float, platoon: Scenario) -> None:
+        link = platoon.car(driver.index + 1).link  # it sends as the car behind it expects
         self.car: Final = car
         self.driver: Final = driver
-        self.listeners = vec[_Following]()
-        self._sensors: Final = Sensors(scenario, run, driver.index, sign)
-        self._beacon_gain = scenario.faults.beacon_gain
+        self.listeners = vec[_Antenna]()
+        self.tells_state = False
+        self._sensors: Final = Sensors(driver.scenario, run, driver.index, sign)
+        self._is_honest = driver.scenario.faults.beacon_gain == 1
+        self._history: i64 = link.history
+        self._own_rate = (
+            link.rate / platoon.controller.rate if link.rate != platoon.link.rate else 0.0
+        )
 
     def drive(self, ticks: vec[Tick], ahead: Car, watchers: vec[Watcher]) -> None:
         for tick in ticks:
             self._command(tick)
-            if tick.beacon_due:
+            if is_due(self._own_rate, tick.step) if self._own_rate else tick.beacon_due:
                 for listener in self.listeners:
                     listener.listen(self, tick)
             for watcher in watchers:
@@ -50,10 +59,11 @@ class _Member:
 
     def beacon(self, step: i64, with_past: bool) -> Beacon:
         """Commands that would not be read are left out, which saves a tenth of the time."""
-        if self._beacon_gain != 1:  # any of them may be the one that gives the beacon away
-            return falsified(self.driver.beacon(step), self._beacon_gain)
-        unseen = self._sensors.delay + self.driver.learner.delay + 3  # by the radar behind, so far
-        return self.driver.beacon(step, unseen if with_past else i64(1))
+        count = self._history
+        if self._is_honest:  # or else any of them may be the one that gives the beacon away
+            unseen = self._sensors.delay + self.driver.learner.delay + 3  # by the radar behind
+            count = min(count, unseen if with_past else i64(1))
+        return sent_by(self.driver, step, count, self.tells_state)
 
     def _command(self, tick: Tick) -> None:
         if self._sensors.sample(self.car, tick):
@@ -61,35 +71,79 @@ class _Member:
         self.car.command = self.driver.step()
 
 
-class _Following(_Member):
-    """One that follows, with its link."""
+class _Antenna:
+    """The far end of a link."""
 
-    def __init__(self, car: Car, follower: Follower, run: int, sign: float, link: Link) -> None:
-        super().__init__(car, follower, run, sign)
-        self.follower: Final = follower
-        self.link: Final = link
+    def __init__(self, link: Link, with_past: bool) -> None:
         self.hears = False
-        self._in_flight: Final = InFlight()
+        self.in_flight: Final = InFlight()
+        self._link: Final = link
+        self._with_past = with_past
+        # The sender is simulated first, so a fate that depends on the distance has to wait.
+        self._waiting: Final = deque[tuple[Tick, float, Beacon]]()
+        self.waits = link.reach is not None
+
+    def listen(self, sender: _Member, tick: Tick) -> None:
+        if self.waits:
+            self._waiting.append(
+                (tick, sender.car.position, sender.beacon(tick.step, self._with_past))
+            )
+            return
+        delay, again = self._link.send(tick.time, self.hears)
+        if delay:
+            self._add(sender.beacon(tick.step, self._with_past), tick.step, delay, again)
+
+    def settle(self, tick: Tick, position: float) -> None:
+        """Draw the fate of what was sent in this step, now that this car has got there."""
+        if self._waiting and self._waiting[0][0] is tick:
+            _, sent_at, beacon = self._waiting.popleft()
+            delay, again = self._link.send(tick.time, self.hears, sent_at - position)
+            if delay:
+                self._add(beacon, tick.step, delay, again)
+
+    def _add(self, beacon: Beacon, step: i64, delay: i64, again: i64) -> None:
+        self.in_flight.add(beacon, step + delay)
+        if again:
+            self.in_flight.add(beacon, step + again)
+
+
+class _Following(_Member):
+    """One that follows, with its links."""
+
+    def __init__(
+        self, car: Car, follower: Follower, run: int, sign: float, experiment: Experiment
+    ) -> None:
+        platoon, traces = experiment.scenario, experiment.radio_traces
+        super().__init__(car, follower, run, sign, platoon)
+        self.follower: Final = follower
+        self.links: Final = Links(platoon, traces, run, follower.index, follower.hears_leader)
+        self.ahead: Final = _Antenna(self.links.ahead, follower.reads_past_commands)
+        self.leader: Final = _Antenna(self.links.leader, False) if self.links.leader else None
 
     def drive(self, ticks: vec[Tick], ahead: Car, watchers: vec[Watcher]) -> None:
         super().drive(ticks, ahead, watchers)
-        self._in_flight.tidy()
+        self.ahead.in_flight.tidy()
+        if self.leader is not None:
+            self.leader.in_flight.tidy()
         if self.follower.failure is not None:
             raise self.follower.failure
 
-    def listen(self, sender: _Member, tick: Tick) -> None:
-        delay, again = self.link.send(tick.time, self.hears)
-        if delay:
-            beacon = sender.beacon(tick.step, self.follower.reads_past_commands)
-            self._in_flight.add(beacon, tick.step + delay)
-            if again:
-                self._in_flight.add(beacon, tick.step + again)
-
     def _command(self, tick: Tick) -> None:
-        while self._in_flight.next_arrival == tick.step:
-            self.follower.receive(self._in_flight.take())
+        while self.ahead.in_flight.next_arrival == tick.step:
+            self.follower.receive(self.ahead.in_flight.take())
+        if self.ahead.waits:
+            self.ahead.settle(tick, self.car.position)
+        if self.leader is not None:
+            self._hear_leader(self.leader, tick)
         super()._command(tick)
         self.car.headway = self.follower.spacing.headway
+
+    def _hear_leader(self, antenna: _Antenna, tick: Tick) -> None:
+        while antenna.in_flight.next_arrival == tick.step:
+            state = antenna.in_flight.take().state
+            if state is not None:
+                self.follower.receive_state(state, True)
+        antenna.settle(tick, self.car.position)
 
 
 class Platoon:
@@ -115,9 +169,16 @@ class Platoon:
         leader.index = 0
         self._following: list[_Following] = []
         for number, follower in zip(numbers, self.followers, strict=True):
-            follower.index, link = number, Link(scenario, experiment.radio_trace, run, number)
-            self._following.append(_Following(self._plant.cars[number], follower, run, sign, link))
-        self._members = [_Member(self._plant.cars[0], leader, run, sign), *self._following]
+            follower.index, car = number, self._plant.cars[number]
+            self._following.append(_Following(car, follower, run, sign, experiment))
+        self._members = [
+            _Member(self._plant.cars[0], leader, run, sign, scenario),
+            *self._following,
+        ]
+        if any(it.hears_leader for it in self.followers):
+            for member in self._members:
+                member.tells_state = True
+                member.driver.tell_states()
         self._pair_up()
 
     def __iter__(self) -> Iterator[Trajectories]:
@@ -146,17 +207,19 @@ class Platoon:
             if plant.order is not order:
                 self._pair_up()
 
-    def beacons(self) -> tuple[int, int]:
-        """How many have been sent so far, and how many of those got through."""
-        links = [member.link for member in self._following]
-        return sum(it.sent for it in links), sum(it.delivered for it in links)
+    def beacons(self) -> Any:
+        """So far, as `counted`."""
+        return counted([it.links for it in self._following])
 
     def _pair_up(self) -> None:
         order = self._plant.order
-        listeners: list[list[_Following]] = [[] for _ in self._members]
+        listeners: list[list[_Antenna]] = [[] for _ in self._members]
         for number, member in enumerate(self._following, 1):
-            listeners[order.sender[number]].append(member)
-            member.hears = order.hears[number]
+            listeners[order.sender[number]].append(member.ahead)
+            member.ahead.hears = order.hears[number]
             member.follower.listen_to(order.sender[number])
+            if member.leader is not None:
+                listeners[0].append(member.leader)
+                member.leader.hears = order.hears_leader(number)
         for sender, its in zip(self._members, listeners, strict=True):
-            sender.listeners = vec[_Following](its)
+            sender.listeners = vec[_Antenna](its)

@@ -28,6 +28,7 @@ class Purpose(IntEnum):
     RADAR_GLITCH = 7
     YAW_RATE = 8
     ERROR_SIGNS = 9
+    REACH = 10
 
 
 def uniform(seed: int, run: int, car: int, purpose: Purpose) -> Feed:

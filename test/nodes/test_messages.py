@@ -9,8 +9,8 @@ from sensor_msgs.msg import Imu
 
 from cacc_ros.control.follower import Follower
 from cacc_ros.files.logs.cdr import IMU_ACCELERATION_X, ODOMETRY_SPEED_X, Layout
-from cacc_ros.msg import Beacon
-from cacc_ros.nodes.beacons import write_beacon
+from cacc_ros.msg import Beacon, StateBeacon
+from cacc_ros.nodes.beacons import write_beacon, write_state
 
 
 @pytest.mark.parametrize("letters", range(10))
@@ -39,3 +39,14 @@ def test_a_big_endian_sender_is_understood():
 def test_the_reference_of_topics_is_up_to_date():
     page = runpy.run_path(str(ROOT / "docs/topics.py"))["page"]()
     assert page == (ROOT / "docs/topics.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("history", [1, 64])
+def test_the_channel_is_charged_what_the_messages_take(history):
+    scenario = highway(f"controller.type=path link.history={history}")
+    follower, plain, state = Follower(scenario.car(1)), Beacon(), StateBeacon()
+    follower.tell_states()
+    write_beacon(plain, follower.beacon(0, history))
+    write_state(state, follower.state(0))
+    size = len(serialize_message(plain)) + len(serialize_message(state))
+    assert scenario.beacon_bytes == pytest.approx(size, abs=3)  # a middleware may pad them

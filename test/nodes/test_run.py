@@ -211,3 +211,19 @@ def test_many_nodes_in_one_process_start_without_a_word_from_ros(start, flags):
     said = start(*CACC, "run", "paper", "--set=duration=0.5", *flags).communicate(timeout=120)[1]
     assert said.startswith("Starting 17 nodes")
     assert [it for it in said.splitlines()[1:] if not it.startswith("cacc: ")] == []
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "plexe_sinusoid controller.type=consensus duration=7 link.leader_loss=0.5 link.jitter=0.1",
+        "plexe_braking leader.start=1 duration=4 link.model=c-v2x link.density=900 link.history=5 "
+        "cars.2.link.rate=25 cars.3.link.loss=0.3 cars.1.faults.beacon_gain=0.5",
+        "f1tenth_track controller.type=path controller.spacing=1 duration=3 link.model=802.11p",
+    ],
+)
+def test_nodes_and_simulations_hear_the_leader_and_lose_by_distance_alike(tmp_path, arguments):
+    name, _, changes = arguments.partition(" ")
+    result = cacc_json("run", name, *sets(f"followers=3 {changes}"), "--record", "--out", tmp_path)
+    assert all(result["leader_delivered_fractions"][1:])
+    assert_same_as_simulated(tmp_path)

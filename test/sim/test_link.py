@@ -12,7 +12,7 @@ from cacc_ros.sim.radio.link import Link as RadioLink
 def arrivals(changes, beacons=2000, links=50):
     """One row for each copy that arrives: the beacon's number, its link and its delay in steps."""
     scenario = highway(changes)
-    trace = prepare(scenario).radio_trace
+    trace = prepare(scenario).radio_traces.get(scenario.link.source)
     radios = list(enumerate(RadioLink(scenario, trace, run, 1) for run in range(links)))
     sent = (
         (k, link, it.send(10 * k * scenario.dt, True))

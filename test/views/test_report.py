@@ -159,7 +159,7 @@ def test_a_page_is_replaced_only_when_asked(tmp_path, capsys):
         (". --runs 3", "--runs is for a scenario"),
         (". --column speed", "ROLE=NAME"),
         (". --column pace=v", "not for 'pace'"),
-        (". --unit knots", "--unit must be one of"),
+        (". --unit furlongs", "--unit must be a unit such as"),
     ],
 )
 def test_bad_input_gets_one_line(tmp_path, monkeypatch, capsys, arguments, cause):

@@ -79,6 +79,6 @@ def _totals(
             else:
                 platoon.advance(steps, tally)
             if not carry_on(steps):
-                return together(finished or [tally.totals(*platoon.beacons())])
-        finished.append(tally.totals(*platoon.beacons()))
+                return together(finished or [tally.totals(platoon.beacons())])
+        finished.append(tally.totals(platoon.beacons()))
     return together(finished)

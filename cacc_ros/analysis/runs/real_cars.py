@@ -83,7 +83,7 @@ def _summary(run: Trajectories, log: PlatoonLog, smoothing: float) -> Summary:
     tally = Tally(followers, float(run.time[1]), len(run.time), max(reach, 0))
     effort = run.command if np.isfinite(run.command).all() else run.acceleration
     tally.add(run._replace(command=effort))
-    totals = tally.totals(log.sent, log.delivered)
+    totals = tally.totals(log.beacons)
     noise = np.array([noise_left(*it.speed, smoothing) for it in log.cars])
     summary = judge_log(summarise(totals), totals, run, noise)
     summary = replace(summary, cars=[it.name for it in log.cars])

@@ -49,6 +49,8 @@ class Summary:
     verdict_reason: str | None = None
     response_ratios: list[float | None] | None = None
     response_intervals: list[list[float | None]] | None = None
+    delivered_fractions: list[float | None] | None = None
+    leader_delivered_fractions: list[float | None] | None = None
     cars: list[str] | None = None  # the names that a log gives them
     string_stable_interval: list[float] = field(init=False)
     collision_interval: list[float] = field(init=False)
@@ -102,7 +104,11 @@ def summarise(totals: Totals, complete: bool = True) -> Summary:
         max_spacing_error=float(np.median(errors.max(axis=0))),
         min_gap=_smallest(gaps),
         collisions=collisions,
-        delivered_fraction=totals.delivered / totals.sent if totals.sent else None,
+        delivered_fraction=_shares(*totals.beacons[:, 0].sum(axis=1, keepdims=True))[0],
+        delivered_fractions=_shares(*totals.beacons[:, 0]),
+        leader_delivered_fractions=_shares(*totals.beacons[:, 1])
+        if totals.beacons[0, 1].any()
+        else None,
         acceleration_ratios=_ratios(felt),
         acceleration_stable_fraction=_stable_fraction(felt),
         peak_commands=np.median(peaks, axis=1).tolist(),
@@ -146,3 +152,7 @@ def _median_ratios(own: Array, ahead: Array) -> list[float | None]:
         float(row[(count - 1) // 2] + row[count // 2]) / 2 if count else None
         for row, count in zip(ratios, counts, strict=True)
     ]
+
+
+def _shares(sent: Array, delivered: Array) -> list[float | None]:
+    return [float(it / of) if of else None for of, it in zip(sent, delivered, strict=True)]

@@ -1,7 +1,7 @@
 """Gathers the totals of a run, step by step and in constant memory."""
 
 import math
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 
@@ -105,11 +105,11 @@ class Tally(Watcher):
                 if self.referee.hit_a_car[number]:  # in a bend, corners meet before bumpers do
                     tally.min_gap = min(tally.min_gap, 0.0)
 
-    def totals(self, sent: int = 0, delivered: int = 0) -> Totals:
-        """So far, given how many beacons were `sent` and `delivered`."""
-        arrays = [np.array([getattr(it, name) for it in self._cars]) for name in Totals._fields[5:]]
+    def totals(self, beacons: Any) -> Totals:
+        """So far, given the `beacons` that were `counted`."""
+        arrays = [np.array([getattr(it, name) for it in self._cars]) for name in Totals._fields[4:]]
         columns = [it.T[..., None] for it in arrays]
-        return Totals(self._dt, self.steps, self._windows, sent, delivered, *columns)
+        return Totals(self._dt, self.steps, self._windows, beacons, *columns)
 
 
 def tally_for(experiment: Experiment) -> Tally:

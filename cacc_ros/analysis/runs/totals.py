@@ -14,8 +14,7 @@ class Totals(NamedTuple):
     dt: float
     steps: int
     windows: dict[str, float]  # some last seconds of the run
-    sent: int
-    delivered: int
+    beacons: Array  # of all runs together, as `counted`
     energy_before: Array  # of acceleration, with a first axis for the windows
     energy: Array
     acceleration_energy: Array
@@ -31,6 +30,6 @@ class Totals(NamedTuple):
 
 def together(parts: Sequence[Totals]) -> Totals:
     """The runs of all `parts`."""
-    sent, delivered = sum(it.sent for it in parts), sum(it.delivered for it in parts)
-    arrays = (np.concatenate(it, axis=-1) for it in zip(*(it[5:] for it in parts), strict=True))
-    return Totals(parts[0].dt, parts[0].steps, parts[0].windows, sent, delivered, *arrays)
+    beacons = np.sum([it.beacons for it in parts], axis=0)
+    arrays = (np.concatenate(it, axis=-1) for it in zip(*(it[4:] for it in parts), strict=True))
+    return Totals(parts[0].dt, parts[0].steps, parts[0].windows, beacons, *arrays)

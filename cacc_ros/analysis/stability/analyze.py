@@ -4,12 +4,18 @@ from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any
 
-from cacc_ros.analysis.chance import often_times_out
+from cacc_ros.analysis.chance import kinds_of_car, often_times_out
 from cacc_ros.analysis.crew import Crew
 from cacc_ros.analysis.stability import limits
 from cacc_ros.analysis.stability.band import Band, find_band
 from cacc_ros.analysis.stability.exact_loop import PAPER_LAWS, why_not_exact
-from cacc_ros.analysis.stability.groups import HEADWAY, groups_of, small_signals, without_events
+from cacc_ros.analysis.stability.groups import (
+    HEADWAY,
+    MOST_PLACES,
+    groups_of,
+    small_signals,
+    without_events,
+)
 from cacc_ros.analysis.stability.limits import Progress, Ranges
 from cacc_ros.analysis.stability.responder import Responder, why_measured
 from cacc_ros.analysis.stability.response import Response
@@ -18,6 +24,7 @@ from cacc_ros.analysis.stability.worst_leader import worst_leader
 from cacc_ros.errors import InputError
 from cacc_ros.files.results.formats import FORMAT_VERSION
 from cacc_ros.settings.scenario import Scenario, straightened
+from cacc_ros.settings.sections import LEADER_LAWS
 from cacc_ros.sim.experiment import Experiment
 
 _MAX_RUNS = 1000
@@ -90,7 +97,7 @@ def analyze(
     def stage(share: float) -> None:
         progress(share / (8 if tolerance else 4))
 
-    groups = groups_of(scenario)
+    groups = groups_of(experiment)
     found = responder.respond(groups, finely=True)
     numbered = {
         follower: each[place]
@@ -103,14 +110,17 @@ def analyze(
     stable, string_stable = all(it.stable for it in responses), numbered[worst].string_stable
     stage(1)
 
-    headway = limits.smallest_headway(responder, groups, stage)
-    if string_stable and all(key != HEADWAY for _, key, _ in scenario.cars):
+    has_headway = not keeps_own_spacing(scenario)
+    headway = limits.smallest_headway(responder, groups, stage) if has_headway else None
+    if has_headway and string_stable and all(key != HEADWAY for _, key, _ in scenario.cars):
         headway = min(headway or scenario.controller.headway, scenario.controller.headway)
     margins = (
-        limits.string_margins(responder, scenario, stage) if string_stable else limits.no_margins()
+        limits.string_margins(responder, experiment, stage)
+        if string_stable
+        else limits.no_margins()
     )
     loop_margins = (
-        limits.loop_margins(responder, scenario, stage) if stable else limits.no_margins()
+        limits.loop_margins(responder, experiment, stage) if stable else limits.no_margins()
     )
     robust, corner = None, None
     if tolerance is not None and headway:
@@ -119,13 +129,19 @@ def analyze(
         )
 
     band, caveats = None, _left_out(given) + _too_coarse(responses)
+    if experiment.hears_leader and scenario.followers > MOST_PLACES:
+        caveats.append(f"Follower {MOST_PLACES} stands for all that are behind it.")
     if scenario.controller.type in PAPER_LAWS and stable:
         alike = replace(scenario, cars=())
         band, more = find_band(
             experiment._replace(scenario=alike), sigmas, crew, not why_not_exact(alike)
         )
         caveats += more
-    shown, behind = (numbered[worst], None) if scenario.cars else (responses[0], found[0].get(2))
+    shown, behind = (
+        (numbered[worst], None)
+        if scenario.cars or experiment.hears_leader
+        else (responses[0], found[0].get(2))
+    )
     peak_gain, peak_frequency = max(it.peak for it in responses)
     return Findings(
         scenario=given,
@@ -152,6 +168,11 @@ def analyze(
         robust_headway=robust,
         worst_combination=corner.combination() if corner else None,
     )
+
+
+def keeps_own_spacing(scenario: Scenario) -> bool:
+    """Whether `controller.headway` means nothing to the law of some follower."""
+    return any(it.controller.type in LEADER_LAWS for it in kinds_of_car(scenario))
 
 
 def _within(span: list[float] | None, outer: list[float] | None) -> list[float] | None:

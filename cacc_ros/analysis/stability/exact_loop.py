@@ -16,6 +16,7 @@ from cacc_ros.control.estimation.car_step import CarStep
 from cacc_ros.settings.hardware import SPEED_OUTPUTS
 from cacc_ros.settings.own_law import LawName
 from cacc_ros.settings.scenario import Scenario
+from cacc_ros.settings.sections import LEADER_LAWS
 
 PAPER_LAWS = ("switching", "hold")
 _MAX_PERIOD = 100
@@ -30,6 +31,8 @@ def why_not_exact(scenario: Scenario, ahead: Scenario | None = None) -> str | No
     period = max(1, controller.rate / link.rate)
     reasons = {
         "a law of your own has no formula here": isinstance(controller.type, LawName),
+        "its law listens to the leader": controller.type in LEADER_LAWS,
+        "loss depends on distance": listens and link.model != "none",
         "its Kalman filter adapts to what it sees": (
             controller.observer != "uio" if paper else controller.type not in ("ploeg", "acc")
         ),

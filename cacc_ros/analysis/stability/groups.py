@@ -8,6 +8,7 @@ from cacc_ros.settings.sections import Faults
 from cacc_ros.sim.experiment import Experiment
 
 HEADWAY = "controller.headway"
+MOST_PLACES = 16
 # What is not the control law's answer to small signals.
 _EVENTS: dict[str, Any] = dict.fromkeys(
     ["link.outages", "plant.away", "plant.initial_speed", "plant.initial_gap"]
@@ -32,7 +33,7 @@ def small_signals(experiment: Experiment) -> Experiment:
 
 
 class Group(NamedTuple):
-    """Two or three cars. Each of its `places` stands for those followers of the whole platoon."""
+    """A few cars. Each of its `places` stands for those followers of the whole platoon."""
 
     scenario: Scenario
     places: dict[int, list[int]]
@@ -42,8 +43,14 @@ class Group(NamedTuple):
         return self._replace(scenario=_for_all(self.scenario, changes))
 
 
-def groups_of(scenario: Scenario) -> list[Group]:
+def groups_of(experiment: Experiment) -> list[Group]:
     """No two are alike. The first begins with the leader."""
+    scenario = experiment.scenario
+    if experiment.hears_leader:  # each place then has a response of its own
+        last = min(scenario.followers, MOST_PLACES)
+        each = {it: [it] for it in range(1, last)} | {last: [*range(last, scenario.followers + 1)]}
+        kept = tuple(it for it in scenario.cars if it[0] <= last)
+        return [Group(replace(scenario, followers=last, cars=kept), each)]
     own: dict[int, tuple[tuple[str, Any], ...]] = {}
     for car, key, value in scenario.cars:
         own[car] = (*own.get(car, ()), (key, value))

@@ -9,6 +9,7 @@ from cacc_ros.analysis.stability.responder import Responder, why_measured
 from cacc_ros.analysis.stability.search import Point, Search, run_searches, stretched
 from cacc_ros.settings.declaration import declarations
 from cacc_ros.settings.scenario import Scenario
+from cacc_ros.sim.experiment import Experiment
 
 BOUNDS = {key: it.within for key, it in declarations(Scenario).items()}
 # The points that a search tries in each of its rounds.
@@ -35,15 +36,15 @@ def smallest_headway(
     return search.first_other
 
 
-def string_margins(responder: Responder, scenario: Scenario, progress: Progress) -> Ranges:
+def string_margins(responder: Responder, experiment: Experiment, progress: Progress) -> Ranges:
     """The plants for which cars with the shared settings stay string stable."""
-    groups = groups_of(replace(scenario, cars=()))
+    groups = groups_of(experiment._replace(scenario=replace(experiment.scenario, cars=())))
     return _margins(groups, partial(_string_stable, responder, groups), progress)
 
 
-def loop_margins(responder: Responder, scenario: Scenario, progress: Progress) -> Ranges:
+def loop_margins(responder: Responder, experiment: Experiment, progress: Progress) -> Ranges:
     """Those for which such a follower's own loop stays stable."""
-    group = Group(replace(scenario, cars=(), followers=1), {1: [1]})
+    group = Group(replace(experiment.scenario, cars=(), followers=1), {1: [1]})
 
     def stable(points: list[Point]) -> list[bool]:
         return responder.stable([group.changed(dict([it])) for it in points])

@@ -15,7 +15,9 @@ _DESIGNED, _MEASURED, _ROUNDING = 1e-5, 1e-6, 1e-9
 # Below this frequency, in rad/s, every gain is too near 1 to be shown below it through noise. There
 # it is enough that it is not clearly above 1, and surely not above this.
 SLOW, _HARMLESS = 0.15, 1.001
-_FADED = 0.2  # of the leader's tone. So little of it counts only if it is clearly amplified.
+# Shares of the leader's tone. With less than the first left in the car ahead, only a gain that is
+# clearly above 1 counts. With less than the second, nothing can be measured.
+_FADED, _GONE = 0.2, 0.02
 _SURE = 0.975
 _CLEARLY = 1.75  # times the error that is sure
 
@@ -94,13 +96,15 @@ def measured_response(
         departures = (_over(own - ratio * ahead, mean_ahead) * np.exp(-1j * np.angle(ratio))).real
         errors = departures.std(axis=1) / (twins - 1) ** 0.5
         doubts = stdtrit(twins - 1, _SURE) * errors
-    unproven = 1 + _CLEARLY * doubts
+    gains, left, unproven = abs(ratio[:, 0]), abs(mean_ahead[:, 0]), 1 + _CLEARLY * doubts
+    drowned = (gains > 1) & (left < _FADED) & ((gains <= unproven) | (left < _GONE))
+    gains, errors, doubts = (np.where(drowned, 0, it) for it in (gains, errors, doubts))
     allowed = _MEASURED + np.select(
-        [frequencies < SLOW, abs(mean_ahead[:, 0]) < _FADED],
+        [frequencies < SLOW, left < _FADED],
         [np.minimum(unproven, _HARMLESS - doubts), unproven],
         1 - doubts,
     )
-    return Response(frequencies, abs(ratio[:, 0]), errors, doubts, allowed, bool(stable))
+    return Response(frequencies, gains, errors, doubts, allowed, bool(stable))
 
 
 def joined_responses(parts: Sequence[Response]) -> Response:

@@ -55,5 +55,5 @@ def _keeps_clear(experiment: Experiment, scenario: Scenario) -> bool:
     leader = replace(scenario.leader, cycles=min(scenario.leader.cycles, _CYCLES))
     trial = experiment._replace(scenario=scenario, profile=built_in_profile(leader))
     run = simulate(trial, 1, Crew(workers=1), twins=False)
-    room = scenario.controller.standstill + scenario.controller.headway * leader.speed
+    room = scenario.car(1).controller.standstill + scenario.car(1).controller.headway * leader.speed
     return not run.collisions and (run.max_spacing_error or 0) < room / 2

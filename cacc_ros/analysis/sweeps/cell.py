@@ -44,6 +44,6 @@ def run_cell(experiment: Experiment, runs: int, tolerance: float | None, cores: 
 
 def _worst(experiment: Experiment, tolerance: float, crew: Crew) -> WorstCase:
     experiment = small_signals(experiment)
-    responder, groups = Responder(experiment, ANALYSIS_RUNS, crew), groups_of(experiment.scenario)
+    responder, groups = Responder(experiment, ANALYSIS_RUNS, crew), groups_of(experiment)
     response = worst_case(responder, groups, tolerance).response
     return WorstCase(response.string_stable, response.peak[0])

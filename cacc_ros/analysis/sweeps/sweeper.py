@@ -90,7 +90,9 @@ class Sweeper:
         """Read every file now, since a bad one is bad input. Then find one cell that can run."""
         first, remarks = next(self._points()), []
         for key, values in self._grid.items():
-            has_files = key.startswith(("leader.", "link.")) or key.endswith("controller.type")
+            has_files = (
+                key.startswith("leader.") or "link." in key or key.endswith("controller.type")
+            )
             for value in values if has_files else values[:1]:
                 scenario = self.scenario.changed(first | {key: value})
                 remarks += self._prepare.read_traces(scenario)

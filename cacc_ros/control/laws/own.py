@@ -32,17 +32,21 @@ class OwnLaw(Law):
         self._kind = kind
         self._law: Any = None
         self._failure: LawError | None = None
-        self._uses_radio = True
+        self._uses_radio, self._uses_leader = True, False
         try:
             self._law = kind.__new__(kind)
             self._law.params = self.params  # before its __init__, which may read them
             self._law.__init__()
             self._uses_radio = bool(self._law.uses_radio())
+            self._uses_leader = bool(self._law.uses_leader())
         except (Exception, SystemExit) as error:  # for the first step to report, as any other
             self._failure = self._failed(error)
 
     def uses_radio(self) -> bool:
         return self._uses_radio
+
+    def uses_leader(self) -> bool:
+        return self._uses_leader
 
     def command(self, now: Situation) -> float:
         if self._failure:

@@ -36,6 +36,7 @@ class Supervisor:
         self.engaged, self.told_to_stop, self.law_failed = True, False, False
         self.cruise_speed = cruise_speed(scenario)
         self.astray, self.ceiling = False, math.inf
+        self.leader_lost = False  # for a law that needs its beacons
         self.mode = Mode.CRUISING
         self.senses: Final = Senses(scenario, applied, inbox, follows)
         self.guard: Final = Guard(scenario, applied, self.senses, inbox)
@@ -77,7 +78,7 @@ class Supervisor:
             self._last_alarm = step
         recovered = step - self._last_alarm > self._recovery
         sees_car = self._follows and self.senses.radar.tracker.sees_car
-        linked = self._inbox.linked()
+        linked = self._inbox.linked() and not self.leader_lost
         return next_mode(self.mode, self.engaged, must_stop, recovered, sees_car, linked)
 
     def _follow(self, demand: float, cruising: bool) -> float:

@@ -118,6 +118,7 @@ def _is_flag(table: Table, column: int) -> bool:
 
     return (
         len(table.rows) > 2
+        and any(table.cells(column))
         and truths(table.first(20).cells(column))
         and truths(table.cells(column))
     )

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from nav_msgs.msg import Odometry
@@ -10,11 +11,13 @@ from sensor_msgs.msg import Imu
 
 from cacc_ros.adapters.odometry import Reversal
 from cacc_ros.control import signals
+from cacc_ros.control.convoy import state_of
 from cacc_ros.control.estimation.alignment import Aligner
 from cacc_ros.control.signals import beacon_of
 from cacc_ros.files.logs.cdr import IMU_ACCELERATION_X, ODOMETRY_SPEED_X
-from cacc_ros.msg import Beacon, RadarTarget
+from cacc_ros.msg import Beacon, RadarTarget, StateBeacon
 from cacc_ros.nodes.base import PlatoonNode
+from cacc_ros.nodes.running.graph import LEADER_IN, STATE_IN
 
 _MAX_LEAD = 0.5  # s by which a stamp may be ahead of the node's clock
 
@@ -27,6 +30,9 @@ class Inputs:
     def __init__(self, node: PlatoonNode[Any], follows: bool, on_message: Callable[[], None]):
         self._node, self._on_message = node, on_message
         self.beacons: deque[signals.Beacon] = deque(maxlen=1000)
+        self.states: deque[tuple[signals.State, bool]] = deque(
+            maxlen=1000
+        )  # True: by the leader's link
         self.reversal = Reversal(node.scenario)
         self.count = 0
         self._newest = math.inf if node.options.lockstep else 0.0  # a stamp known to be sound
@@ -35,6 +41,12 @@ class Inputs:
         self.aligner = Aligner(node.scenario, self._sensors)
         if follows:
             node.listen(Beacon, "v2v/in", self._on_beacon)
+
+    def listen_to_states(self) -> None:
+        """Those of the car ahead, and of the leader."""
+        for topic in STATE_IN, LEADER_IN:
+            take = partial(self._on_state, topic == LEADER_IN)
+            self._node.listen(StateBeacon, topic, take, needed=False)
 
     def awaited(self, now: int) -> list[str]:
         """The sensors without which the car does not start."""
@@ -48,6 +60,7 @@ class Inputs:
     def forget_beacons(self) -> None:
         """Those that have not been taken."""
         self.beacons.clear()
+        self.states.clear()
 
     def _listen(self, follows: bool) -> tuple[str, ...]:
         """To the sensors beyond odometry. Returns their names."""
@@ -100,9 +113,15 @@ class Inputs:
         self.beacons.append(self._read(beacon))
         self._count()
 
+    def _on_state(self, from_leader: bool, state: StateBeacon) -> None:
+        self.states.append((state_of(state, self._stamp(state.beacon)), from_leader))
+        self._count()
+
     def _read(self, beacon: Beacon) -> signals.Beacon:
-        stamp = self._node.step_clock.steps(beacon.header.stamp.sec, beacon.header.stamp.nanosec)
-        return beacon_of(beacon, stamp)
+        return beacon_of(beacon, self._stamp(beacon))
+
+    def _stamp(self, beacon: Beacon) -> float:
+        return self._node.step_clock.steps(beacon.header.stamp.sec, beacon.header.stamp.nanosec)
 
     def _count(self) -> None:
         self.count += 1

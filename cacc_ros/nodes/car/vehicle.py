@@ -18,15 +18,15 @@ from cacc_ros.control.signals import MAX_LATENESS, UNNAMED
 from cacc_ros.control.steering.pilot import Pilot
 from cacc_ros.errors import LawError
 from cacc_ros.files.experiments import Preparer, controller_warnings
-from cacc_ros.msg import Beacon, Step, Throttle
+from cacc_ros.msg import Beacon, StateBeacon, Step, Throttle
 from cacc_ros.nodes.base import BEST_EFFORT, RELIABLE, STEP, PlatoonNode
-from cacc_ros.nodes.beacons import write_beacon
+from cacc_ros.nodes.beacons import write_beacon, write_state
 from cacc_ros.nodes.car.inputs import Inputs
 from cacc_ros.nodes.car.piloting import Piloting
 from cacc_ros.nodes.car.status import StatusTopics
 from cacc_ros.nodes.car.stop_orders import StopOrders
 from cacc_ros.nodes.car.trail_inputs import TrailInputs
-from cacc_ros.nodes.running.graph import VehicleOptions
+from cacc_ros.nodes.running.graph import STATE_OUT, VehicleOptions
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.settings.declaration import updated
 from cacc_ros.sim.experiment import OwnLaws, new_follower
@@ -85,6 +85,14 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
         self._throttle_out = self.advertise(Throttle, "throttle", RELIABLE)
         self._beacon_out = self.advertise(Beacon, "v2v/out", BEST_EFFORT, needed=not last)
         self._throttle, self._beacon = Throttle(), Beacon()
+        self._sending = platoon.car(
+            index + 1 if index is not None else -1
+        ).link  # to the car behind
+        self._state_out, self._state = None, StateBeacon()
+        if platoon.tells_states:
+            self._state_out = self.advertise(StateBeacon, STATE_OUT, BEST_EFFORT, needed=False)
+            if index != 0:
+                self._inputs.listen_to_states()
         self._status = StatusTopics(self)
         self.create_service(SetBool, "engage", self._on_engage)
         self._orders = StopOrders(self)
@@ -208,20 +216,26 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             if self._piloting:
                 self._piloting.steer(step)
             self._publish_throttle(step, command)
-        if publishes and self.scenario.due(self.scenario.link.rate, step):
+        if publishes and self.scenario.due(self._sending.rate, step):
             self._publish_beacon(step, driver)
 
     def _publish_beacon(self, step: int, driver: Driver) -> None:
-        write_beacon(self._beacon, driver.beacon(step))
+        write_beacon(self._beacon, driver.beacon(step, self._sending.history))
         self.step_clock.write(self._beacon.header.stamp, step)
         if self._piloting:
             self._piloting.tell(self._beacon)
         self._beacon_out.publish(self._beacon)
+        if self._state_out:
+            write_state(self._state, driver.state(step))
+            self._state.beacon.header = self._beacon.header
+            self._state_out.publish(self._state)
 
     def _new_driver(self, step: int) -> Driver:
         scenario, profile = self.scenario, self._profile
         driver = Leader(scenario, profile) if profile else new_follower(scenario, self._laws)
         driver.index = self._index
+        if self._state_out:
+            driver.tell_states()
         self._pilot = self._piloting.adopt(driver) if self._piloting else None
         self._first_step = 0 if self.options.lockstep else step
         return driver
@@ -243,6 +257,8 @@ class VehicleNode(PlatoonNode[VehicleOptions]):
             self._piloting.hand_over_motions(step)
         while self._inputs.beacons:
             follower.receive(self._inputs.beacons.popleft())
+        while self._inputs.states:
+            follower.receive_state(*self._inputs.states.popleft())
 
     def _is_driving(self) -> bool:
         """Once disengaged, it goes on until the command has eased to 0."""

@@ -8,6 +8,8 @@ from cacc_ros.settings.declaration import setting, values
 from cacc_ros.settings.scenario import Scenario, straightened
 
 MARKERS = "/markers"
+POSITIONS = "/positions"
+STATE_IN, STATE_OUT, LEADER_IN = "v2v/state/in", "v2v/state/out", "v2v/leader/in"
 MOTION_IN, MOTION_OUT = "v2v/motion/in", "v2v/motion/out"
 
 
@@ -124,7 +126,10 @@ def with_recorder(graph: list[NodeSpec], bag: Path) -> list[NodeSpec]:
 def car_nodes(scenario: Scenario, index: int, engaged: bool, relayed: bool) -> list[NodeSpec]:
     """One car, and its adapters. Unless `relayed`, it listens to its predecessor directly."""
     radio = [("v2v/in", "v2v/out")] + [(MOTION_IN, MOTION_OUT)] * scenario.on_trail
+    radio += [(STATE_IN, STATE_OUT)] * scenario.tells_states
     direct = [(own, f"{namespace(index - 1)}/{it}") for own, it in radio if index and not relayed]
+    if index > 1 and scenario.tells_states and not relayed:
+        direct.append((LEADER_IN, f"{namespace(0)}/{STATE_OUT}"))
     parameters = _parameters(scenario) | {"index": index}
     adapters = {"sensing": scenario.sensing.source, "drive": scenario.drive.output}
     if index == 0 and scenario.leader.manual and not relayed:

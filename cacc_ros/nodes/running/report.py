@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cacc_ros.arrays import Array
 from cacc_ros.errors import LawError, RunError
 from cacc_ros.sim.trajectories import Trajectories
 
@@ -18,5 +19,4 @@ class Report:
     failure: LawError | RunError | None = None  # which ends a simulation
     # Totals since the start.
     late_commands: int = 0
-    sent: int = 0
-    delivered: int = 0
+    beacons: Array | None = None  # as `counted`

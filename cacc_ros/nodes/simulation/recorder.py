@@ -16,9 +16,18 @@ from sensor_msgs.msg import Imu
 from visualization_msgs.msg import MarkerArray
 
 from cacc_ros.files.results.recording import Recording
-from cacc_ros.msg import Beacon, MotionBeacon, RadarTarget, Status, Throttle, Turn
+from cacc_ros.msg import Beacon, MotionBeacon, RadarTarget, StateBeacon, Status, Throttle, Turn
 from cacc_ros.nodes.base import RELIABLE, PlatoonNode
-from cacc_ros.nodes.running.graph import MARKERS, MOTION_IN, MOTION_OUT, RecorderOptions, namespace
+from cacc_ros.nodes.running.graph import (
+    LEADER_IN,
+    MARKERS,
+    MOTION_IN,
+    MOTION_OUT,
+    STATE_IN,
+    STATE_OUT,
+    RecorderOptions,
+    namespace,
+)
 
 _OF_EVERY_CAR = {"odom": Odometry, "imu": Imu, "throttle": Throttle, "v2v/out": Beacon}
 _OF_A_FOLLOWER = {"radar": RadarTarget, "v2v/in": Beacon}
@@ -41,6 +50,9 @@ class RecorderNode(PlatoonNode[RecorderOptions]):
             for name, kind in topics.items():
                 topic = f"{namespace(car)}/{name}"
                 self.listen(kind, topic, self._taker(topic, kind), needed=kind is not Imu, raw=True)
+            for name in (STATE_OUT, STATE_IN, LEADER_IN) if self.scenario.tells_states else ():
+                topic = f"{namespace(car)}/{name}"
+                self.listen(StateBeacon, topic, self._taker(topic, StateBeacon), False, raw=True)
         for topic, kind in plain.items():
             self.create_subscription(kind, topic, self._taker(topic, kind), RELIABLE, raw=True)
         self.answer_roll_call()

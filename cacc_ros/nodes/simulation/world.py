@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String
+from std_msgs.msg import Float64MultiArray, String
 
 from cacc_ros.files.experiments import Preparer
-from cacc_ros.nodes.base import ASSURED, ROLL_CALL, PlatoonNode
-from cacc_ros.nodes.running.graph import NodeSpec, WorldOptions
+from cacc_ros.nodes.base import ASSURED, RELIABLE, ROLL_CALL, PlatoonNode
+from cacc_ros.nodes.running.graph import POSITIONS, NodeSpec, WorldOptions
 from cacc_ros.nodes.running.report import Report
 from cacc_ros.nodes.simulation.markers import Markers
 from cacc_ros.nodes.simulation.track_markers import TrackMarkers
@@ -30,6 +30,9 @@ class WorldNode(PlatoonNode[Options]):
         self._min_gap, self._max_error = math.inf, 0.0
         self._absent: set[str] = set()
         self._clock_out = self.create_publisher(Clock, "/clock", QoSProfile(depth=1))
+        self._positions_out = None
+        if self.scenario.needs_distances:
+            self._positions_out = self.advertise(Float64MultiArray, POSITIONS, RELIABLE)
         circuit = Preparer().track(self.scenario)[0] if self.scenario.track.is_set else None
         self._markers = TrackMarkers(self, circuit) if circuit else Markers(self)
 
@@ -37,6 +40,10 @@ class WorldNode(PlatoonNode[Options]):
         """Take the truth of this step of the clock."""
         self.frames.append(frame)
         self._markers.show(frame, step)
+        if self._positions_out:
+            self._positions_out.publish(
+                Float64MultiArray(data=[float(step), *frame.position[0].tolist()])
+            )
 
     def call_roll(self, graph: Iterable[NodeSpec]) -> None:
         """Count the other nodes of `graph` as missing until they answer."""

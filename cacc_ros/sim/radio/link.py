@@ -3,12 +3,14 @@
 import math
 from typing import Final
 
+from cacc_ros.control.driver import Driver
 from cacc_ros.control.signals import Beacon
 from cacc_ros.errors import InputError
 from cacc_ros.native import i64, vec
 from cacc_ros.settings import sections
 from cacc_ros.settings.scenario import Scenario
 from cacc_ros.settings.timing import Periods
+from cacc_ros.sim.radio.reach import Reach
 from cacc_ros.sim.radio.trace import RadioTrace
 from cacc_ros.sim.streams import Purpose, uniform
 
@@ -30,6 +32,18 @@ def falsified(it: Beacon, gain: float) -> Beacon:
     return Beacon(it.sequence, it.stamp, commands, it.lag, it.delay, target, it.settling, it.sender)
 
 
+def sent_by(driver: Driver, step: i64, count: i64, with_state: bool) -> Beacon:
+    """Its beacon with the last `count` commands, as it goes on the air."""
+    beacon, gain = driver.beacon(step, count), driver.scenario.faults.beacon_gain
+    if gain != 1:
+        beacon = falsified(beacon, gain)
+    if with_state:
+        beacon.state = state = driver.state(step)
+        if gain != 1:
+            state.beacon = falsified(state.beacon, gain)
+    return beacon
+
+
 class Link:
     """The link to the follower numbered `car`. `loss` may be changed while it runs."""
 
@@ -45,12 +59,14 @@ class Link:
         self._coins: Final = uniform(scenario.seed, run, car, Purpose.LOSS)
         self._jitters: Final = uniform(scenario.seed, run, car, Purpose.JITTER)
         self._echoes: Final = uniform(scenario.seed, run, car, Purpose.DUPLICATE)
+        self.reach: Final = Reach(scenario) if link.model != "none" else None
+        self._luck: Final = uniform(scenario.seed, run, car, Purpose.REACH)
         self._started = self._lost = False
         self._trace, self._replays = trace, trace is not None
         # Each link replays a trace from a point of its own.
         self._trace_start = self._coins.next() * trace.duration if trace else 0.0
 
-    def send(self, time: float, in_use: bool) -> tuple[i64, i64]:
+    def send(self, time: float, in_use: bool, distance: float = 0.0) -> tuple[i64, i64]:
         """The steps until a beacon arrives, and until it does again. Each is 0 if it does not."""
         measured = math.nan
         if not self._replays:
@@ -58,6 +74,8 @@ class Link:
         else:
             measured = self._replay(time)
         through = in_use and not self._lost and not self._outages.cover(time)
+        if self.reach is not None and self._luck.next() >= self.reach.delivered(distance):
+            through = False
         self.sent += i64(in_use)
         self.delivered += i64(through)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from cacc_ros.analysis.stability.analyze import Findings
+from cacc_ros.analysis.stability.analyze import Findings, keeps_own_spacing
 from cacc_ros.analysis.stability.band import SAMPLED_RUNS, Band
 from cacc_ros.views.words.runs import describe_pair
 from cacc_ros.views.words.tables import aligned
@@ -16,7 +16,9 @@ def analysis_text(analysis: Findings) -> str:
     if analysis.method_reason:
         method = f"Measured by simulation, since {analysis.method_reason}."
     headway = "No headway up to 10 s is string stable."
-    if analysis.min_headway:
+    if keeps_own_spacing(analysis.scenario):
+        headway = "This law keeps its own spacing, so no smallest or robust headway is sought."
+    elif analysis.min_headway:
         headway = (
             f"Smallest string-stable headway: {_rounded_up(analysis.min_headway, analysis)} s. "
             "With noise or loss single runs need more, which cacc sweep finds."
@@ -24,7 +26,9 @@ def analysis_text(analysis: Findings) -> str:
     parts = [
         describe_pair(analysis.scenario),
         "\n".join(filter(None, [_verdict(analysis), headway, _robustness(analysis), method])),
-        _peak_gains(analysis.peak_gains) if analysis.scenario.cars else "",
+        _peak_gains(analysis.peak_gains)
+        if analysis.scenario.cars or analysis.scenario.tells_states
+        else "",
         _margins(analysis) if analysis.stable else "",
         _band(analysis.band) if analysis.band else "",
         "\n".join(analysis.caveats),

@@ -8,6 +8,7 @@ from cacc_ros.settings.scenario import Scenario
 from cacc_ros.views.words.tables import Rows, aligned, count, shown
 
 _MAX_ROWS = 16
+_ALIKE = 0.1  # links whose delivery differs by less need no column
 
 
 def describe(scenario: Scenario) -> str:
@@ -19,11 +20,17 @@ def describe(scenario: Scenario) -> str:
 
 def describe_pair(scenario: Scenario) -> str:
     """How one car follows another, in one line."""
-    link, controller = scenario.link, scenario.controller
+    link, controller = scenario.link, scenario.car(scenario.followers + 1).controller
     radio = f"{link.loss * 100:g}% loss" + (f" in bursts of {link.burst:g}" if link.burst else "")
     if link.file or link.loss == 1:
         radio = f"link of {link.file.name}" if link.file else "no link"
-    return f"{short_name(controller.type)} controller, headway {controller.headway:g} s, {radio}"
+    radio += f" on top of {link.model}'s" * (link.model != "none")
+    keeps = (
+        f"headway {controller.headway:g} s"
+        if controller.headway
+        else f"gap {controller.standstill:g} m"
+    )
+    return f"{short_name(controller.type)} controller, {keeps}, {radio}"
 
 
 def summary_text(summary: Summary) -> str:
@@ -90,7 +97,15 @@ def followers(summary: Summary) -> Rows:
         "max error": (summary.max_spacing_errors, ".3f", "m"),
         "min gap": (summary.min_gaps, ".2f", "m"),
         "max lateral error": (summary.max_lateral_errors or [], ".3f", "m"),
+        "delivered": (summary.delivered_fractions or [], ".1%", ""),
+        "from leader": (summary.leader_delivered_fractions or [], ".1%", ""),
     }
+    shares = [it for it in summary.delivered_fractions or [] if it is not None]
+    if (
+        not summary.leader_delivered_fractions
+        and max(shares, default=0) - min(shares, default=0) < _ALIKE
+    ):
+        del columns["delivered"]
     if _is_of_accelerations(summary):
         del columns["of accel."]
         columns = {name.replace("command", "accel."): it for name, it in columns.items()}

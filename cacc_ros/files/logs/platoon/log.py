@@ -5,6 +5,9 @@ from itertools import pairwise, permutations
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from cacc_ros.arrays import Array
 from cacc_ros.errors import Fact, InputError, Remark
 from cacc_ros.files.logs.bag import is_bag, open_bag
 from cacc_ros.files.logs.platoon.cars import Car, Found
@@ -36,8 +39,7 @@ class PlatoonLog(NamedTuple):
     end: float
     facts: list[Fact]
     warnings: list[Remark]
-    sent: int
-    delivered: int
+    beacons: Array  # sent and delivered; from the car ahead and the leader; for each follower
 
 
 def read_platoon_logs(paths: Sequence[Path], reading: Reading) -> list[PlatoonLog]:
@@ -124,13 +126,15 @@ def _platoon(found: Found, reading: Reading) -> PlatoonLog:
     cars, gaps = with_gaps(found, motion, order, bool(reading.columns.get("gap")))
     _warn_of_missing(found, cars)
 
-    beacons = found.beacons or {}
-    ends = [(beacons[a.name][0], beacons[b.name][1]) for a, b in pairwise(cars) if beacons]
-    links = [(out, into) for out, into in ends if out is not None and into is not None]
-    sent, delivered = sum(it[0] for it in links), sum(map(min, links))
+    counts = np.zeros((2, 2, len(cars) - 1))
+    for link, (ahead, behind) in enumerate(pairwise(cars)):
+        if found.beacons:
+            sent, arrived = found.beacons[ahead.name][0], found.beacons[behind.name][1]
+            if sent is not None and arrived is not None:
+                counts[:, 0, link] = sent, min(sent, arrived)
     facts = [*found.facts, *gaps, how._replace(role=f"the order {listed(it.name for it in cars)}")]
     warnings = list(dict.fromkeys(found.remarks))
-    return PlatoonLog(found.name, cars, start, end, facts, warnings, sent, delivered)
+    return PlatoonLog(found.name, cars, start, end, facts, warnings, counts)
 
 
 def _check_alike(found: Found, motion: Motion) -> None:
