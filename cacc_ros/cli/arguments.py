@@ -19,9 +19,17 @@ def parser() -> argparse.ArgumentParser:
     cacc = _Parser(prog="cacc", description="Vehicle platooning over a lossy radio link.")
     cacc.add_argument("--version", action="version", version=version_text())
     commands = cacc.add_subparsers(dest="command", required=True, metavar="command")
+    _scenarios(commands)
     for add in _run, _simulate, _design, _analyze, _sweep, _report, _identify, _doctor, _gazebo:
         add(commands)
     return cacc
+
+
+def _scenarios(commands: Any) -> None:
+    purpose = "list the shipped scenarios, or copy one to edit"
+    add = commands.add_parser("scenarios", help=purpose, description=purpose).add_argument
+    add("name", nargs="?", help="the one to copy")
+    add("--out", type=Path, metavar="FILE", help="where to (my_NAME.yaml)")
 
 
 def _run(commands: Any) -> None:
@@ -85,7 +93,7 @@ def _report(commands: Any) -> None:
 
 def _identify(commands: Any) -> None:
     add = _command(commands, "identify", "fit a car's lag, delay and gain to a test drive", False)
-    add("log", type=Path, help="a table, or a rosbag2")
+    add("log", type=Path, help="a table, or a bag")
     quantities = {"choices": ("acceleration", "speed"), "default": "acceleration"}
     add("--command", dest="quantity", help="what the log's command is", **quantities)
     add("--steering", action="store_true", help="fit the steering and the tyres' slip instead")

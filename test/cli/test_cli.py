@@ -17,7 +17,8 @@ from helpers import (
 )
 
 from cacc_ros.cli.main import main
-from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.files.experiments import prepare
+from cacc_ros.files.scenarios import load_scenario, shipped_scenarios
 
 SHORT = "followers=2 leader.speed=2 duration=8"
 
@@ -115,3 +116,34 @@ def test_ctrl_c_keeps_the_steps_so_far(tmp_path):
     kept = saved_summary(tmp_path)
     assert (process.returncode, kept["complete"]) == (130, False)
     assert len(saved_trajectories(tmp_path)) == 15 * round(100 * kept["duration"])
+
+
+def test_shipped_scenarios_are_listed_and_copied_with_their_files(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["scenarios"]) == 0
+    lines = capsys.readouterr().out.splitlines()[:-2]
+    assert [it.split()[0] for it in lines] == list(shipped_scenarios())
+    assert all(len(it.split()) > 3 for it in lines)
+    for name in shipped_scenarios():
+        assert main(["scenarios", name]) == 0
+        copy, shipped = (load_scenario(it) for it in (f"my_{name}.yaml", name))
+        assert all(it.is_relative_to(tmp_path) for it in copy.traces.values())
+        assert prepare(copy).steps == prepare(shipped).steps
+        assert copy.changed(shipped.traces) == shipped
+    assert main(["scenarios", "f1tenth_track", "--out=again.yaml"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("paper --out=mine.yaml", "exists"),
+        ("papre", "there are close_gaps"),
+        ("--out=x", "needs the name"),
+    ],
+)
+def test_a_copy_replaces_nothing(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.yaml").write_text("seed: 7")
+    assert main(["scenarios", *arguments.split()]) == 2
+    assert message in capsys.readouterr().err
+    assert (tmp_path / "mine.yaml").read_text() == "seed: 7"
