@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from typing import NamedTuple
+
+_MOST = 12  # columns that a sentence names
 
 
 class InputError(ValueError):
@@ -41,7 +44,16 @@ class Remark(NamedTuple):
 def understood(name: str, facts: Iterable[Fact], extent: str) -> Remark:
     """How the file of this `name` was read."""
     once = tuple(dict.fromkeys(facts))
-    return Remark(f"{name}: {', '.join(map(str, once))}; {extent}", facts=once)
+    alike = (list(group) for _, group in groupby(once, lambda it: it._replace(source="")))
+    said = (
+        str(
+            it[0]._replace(
+                source=", ".join(each.source for each in it[:_MOST]) + ", ..." * (len(it) > _MOST)
+            )
+        )
+        for it in alike
+    )
+    return Remark(f"{name}: {', '.join(said)}; {extent}", facts=once)
 
 
 @contextmanager

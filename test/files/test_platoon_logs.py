@@ -3,6 +3,7 @@
 import random
 import shutil
 import warnings
+from itertools import pairwise
 
 import numpy as np
 import openpyxl
@@ -140,6 +141,24 @@ def test_names_that_the_motion_contradicts_are_refused(measure):
 )
 def test_what_is_worked_out_is_neither_a_car_nor_a_gap(measure, more):
     assert_right(measure({"v1": V[0], "v2": V[1], "v3": V[2]} | more))
+
+
+def test_a_car_that_logs_the_speed_of_the_one_ahead_makes_a_pair(measure):
+    summary = measure({"ego_speed": V[1], "pred_speed": V[0], "pred_dist": GAP[1]})
+    assert (summary.l2_ratios[0], summary.min_gap) == pytest.approx((1.5, MIN_GAPS[0]), rel=1e-3)
+
+
+def test_a_time_headway_under_any_name_is_no_gap(measure):
+    assert_right(measure(by_rows("012", speed=V, headway=0 * GAP + 1.5)))
+
+
+@pytest.mark.parametrize("part", [7, 26])
+def test_each_pair_of_production_cars_is_put_in_order_by_its_motion(measure, field_data, part):
+    lines = (field_data / f"openacc/dynamic_part{part}.csv").read_text().splitlines()
+    header, *rows = (it.split(",") for it in lines[5:])
+    for ahead, behind in pairwise(at for at, it in enumerate(header) if it.startswith("Speed")):
+        pair = ["t,speed_amy,speed_zoe", *(f"{it[0]},{it[behind]},{it[ahead]}" for it in rows)]
+        assert measure("\n".join(pair)).cars == ["speed_zoe", "speed_amy"]
 
 
 def test_a_car_in_two_units_is_one_car(measure):

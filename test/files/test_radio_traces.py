@@ -89,6 +89,8 @@ def test_times_without_a_beat_are_refused(read):
         ("status", "OK", "TIMEOUT"),
         ("latency_ms", 12, ""),
         ("delay", 0.012, -1),
+        ("rtt", 12, ""),
+        ("rssi", -80, "nan"),
         ("t_rx", SENT + 5.01, "nan"),
         ("recvTime", SENT + 5.01, 0),
     ],

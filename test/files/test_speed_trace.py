@@ -237,6 +237,7 @@ def test_waypoints_far_apart_are_no_gaps(read):
         ("time,acceleration\n0,1\n1,2\n", "set leader.column"),
         ("time,speed\n0,1\nn/a,2\n2,2\n", "line 3: column 1 holds 'n/a'"),
         ("time,speed (furlongs per fortnight)\n0,1\n1,2\n", "no unit .* leader.unit"),
+        ("time;speed, cubits\n0;1\n1;2\n", "cubits is no unit"),
         ("time,speed [%]\n0,1\n1,2\n", "% is no unit .* leader.unit"),
         ("time,speed_kps\n0,1\n1,2\n", "kps is no unit .* leader.unit"),
         ("time,speed (km)\n0,1\n1,2\n", "km is no unit .* leader.unit"),

@@ -89,6 +89,14 @@ def test_a_car_on_a_trail_hears_the_motion_of_a_leader_that_has_no_drive_adapter
     assert [len(it.children()) for it in cars] == [2, 3]
 
 
+def test_a_car_whose_law_hears_the_leader_listens_to_it_and_to_the_car_ahead(launch, probe):
+    launch("vehicle.launch.py", "scenario:=f1tenth", "index:=3", "set:=controller.type=path")
+    probe.until(lambda: probe.node.count_publishers("/vehicle_3/v2v/state/out"))
+    probe.until(lambda: probe.node.count_subscribers("/vehicle_2/v2v/state/out"))
+    probe.until(lambda: probe.node.count_subscribers("/vehicle_0/v2v/state/out"))
+    assert not probe.node.count_subscribers("/vehicle_1/v2v/state/out")
+
+
 def test_a_launched_platoon_runs_a_law_of_ones_own(launch, tmp_path):
     changes = f"set:=duration=8 controller.type={own_ploeg(tmp_path)} controller.params.kp=0.4"
     log = launch("platoon.launch.py", "scenario:=highway", "followers:=2", changes).communicate(

@@ -13,7 +13,7 @@ from cacc_ros.files.tables.table import Table, listed
 from cacc_ros.files.tables.time_column import COUNTER, time_columns
 from cacc_ros.files.tables.times import Times, read_times, sampled, timed_rows
 
-_SENT = r"pub\w*|sen[dt]\w*|t?tx\w*|transmit\w*|created"
+_SENT = r"pub\w*|sen[dt]\w*|t?tx\w*|transmit\w*|created|generat\w*"
 _RECEIVED = r"sub\w*|rec\w*|rcv\w*|arriv\w*|t?rx\w*"
 _NO_TIME = (
     r"\w*pow\w*|pwr|\w*(rssi|dbm|seq|bytes|size|count)\w*|senders?|receivers?|id|record|lat|lon|long|"
@@ -22,6 +22,8 @@ _NO_TIME = (
 _SEQUENCE = r"\w*seq\w*|(msg|message|packet|pkt|frame|cam|bsm) ?(id|no|nr|num|number|cnt|count)|sn"
 _LOST = r"lost|loss|drop(ped)?|miss(ed|ing)?|time ?out|timed out|fail(ed|ure)?|error"
 _ARRIVED = r"received|recv|rcvd|rx|arrived|delivered|success(ful)?|ok|ack(ed)?|valid|reply"
+_NEVER = re.compile(rf"-(1|9+)(\.0*)?|{_LOST}", re.I)
+_MEASURED_ON_ARRIVAL = "rtt|round ?trip|rssi|rsrp|si?nr"
 _TRUTH = {"1": True, "1.0": True, "true": True, "yes": True, "y": True, "t": True}
 _TRUTH |= {"0": False, "0.0": False, "false": False, "no": False, "n": False, "f": False}
 _MAX_DELAY = 600  # s
@@ -148,12 +150,12 @@ def _flag(table: Table) -> tuple[int, Mask] | None:
 
 def _absent(table: Table, column: int) -> Mask:
     cells = table.cells(column)
-    marks = {
-        it
-        for it in set(cells)
-        if it.lower() in MISSING or re.fullmatch(rf"-(1|9+)(\.0*)?|{_LOST}", it, re.I)
-    }
-    return np.array([it in marks for it in cells])
+    return np.array(
+        [
+            not it[:1].isdigit() and bool(it.lower() in MISSING or _NEVER.fullmatch(it))
+            for it in cells
+        ]
+    )
 
 
 def _lost(table: Table, columns: list[int]) -> tuple[Mask, list[Fact]]:
@@ -163,16 +165,25 @@ def _lost(table: Table, columns: list[int]) -> tuple[Mask, list[Fact]]:
         lost, facts = flag[1], [Fact("losses", table.heading(flag[0]))]
     for column in columns:
         absent = _absent(table, column)
-        if column != columns[-1] or len(columns) == 1:  # a time may well be -1
-            absent &= np.array([not it.startswith("-1") for it in table.cells(column)]) | (
-                absent.sum() > 1
-            )
+        if absent.sum() == 1 and column == columns[0]:  # one time may well be -1
+            absent &= not table.cells(column)[absent.argmax()].startswith("-1")
         if absent.all():
             raise table.error(f"{table.heading(column)} is empty")
         facts += [Fact("losses", f"the blanks of {table.heading(column)}")] * bool(
             (absent & ~lost).any()
         )
         lost = lost | absent
+    told = bool(facts) or len(columns) > 1
+    for column in () if told else table.worded(_MEASURED_ON_ARRIVAL):
+        if 0 < (absent := _absent(table, column)).mean() < 1:
+            name = table.heading(column)
+            table.warn(f"rows without {name} are taken for lost packets", int(absent.argmax()))
+            return absent, [Fact("losses", f"the blanks of {name}", assumed=True)]
+    for column in () if told else range(min(len(table.header), 50)):
+        if _is_flag(table, column) and len(set(table.cells(column))) > 1:
+            table.warn(
+                f"if {table.heading(column)} marks lost packets, leave those out by link.rows"
+            )
     if lost.all():
         raise table.error("every packet in it is marked as lost; link.loss=1 gives that link")
     return lost, facts
@@ -181,7 +192,7 @@ def _lost(table: Table, columns: list[int]) -> tuple[Mask, list[Fact]]:
 def _times(
     table: Table, column: int, delay: int | None, is_time: bool, lost: Mask
 ) -> tuple[Array, Array | None, list[Fact]]:
-    timed = ~lost | ~_absent(table, column)
+    timed = ~lost | ~_absent(table, column) if lost.any() else ~lost
     stamps = read_times(table.only(timed), column)
     steps = np.diff(np.unique(stamps.since(int(stamps.nanoseconds[0]))))
     stamps = _in_likely_unit(table, column, stamps, steps)

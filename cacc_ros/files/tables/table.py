@@ -117,7 +117,8 @@ class Table:
 
     def only(self, rows: Iterable[bool]) -> "Table":
         """The same table with fewer rows."""
-        return replace(self, rows=list(compress(self.rows, rows)))
+        kept = rows.tolist() if isinstance(rows, np.ndarray) else rows  # which is much quicker
+        return replace(self, rows=list(compress(self.rows, kept)))
 
     def first(self, rows: int) -> "Table":
         """The same table with only so many rows."""

@@ -106,8 +106,8 @@ def strange_unit(heading: str, units: Units) -> str | None:
 
 
 def bracketed(heading: str) -> str | None:
-    """What its brackets hold, unless that is known to be no unit."""
-    texts: list[str] = _BRACKETS.findall(heading)
+    """What it has in brackets, or last after a comma, unless that is known to be no unit."""
+    texts: list[str] = _BRACKETS.findall(heading) + re.findall(r"(?:, | in )([a-z]+)$", heading)
     return next((it for it in texts if "/" in it or not _ASIDE.search(it)), None)
 
 

@@ -1,5 +1,7 @@
 """The cars in a table: with a row for each car and time, a column for each, or of only one."""
 
+from collections import Counter
+
 import numpy as np
 
 from cacc_ros.errors import Fact, InputError
@@ -20,6 +22,9 @@ _GAP = (
     rf"^gap\w*|gap|ivs|range|spacing|clearance|separation|abstand|({_AHEAD}) ?dist\w*"
     rf"|dist\w*( to)? ?({_AHEAD})"
 )
+_SPEED_AHEAD = (
+    r"(pred(ecessor)?|ahead) (speed|velocity|v)|(speed|velocity|v) (pred(ecessor)?|ahead)"
+)
 _PERHAPS_GAP = r"\w*dist\w*|\w*headway|radar|lidar|sonar|dx|d|space"
 _NO_GAP = (
     rf"{DERIVED}|\w*rate|\w*err|time|timegap|gaptime|thw|ttc|safe\w*|des\w+|total|travel+ed|odo\w*|lateral|"
@@ -27,13 +32,17 @@ _NO_GAP = (
 )
 
 
-def cars_in_table(table: Table, alone: str) -> Found:
-    """If it is of one car, that gets the name `alone`."""
+def cars_in_table(table: Table, alone: str, only: bool) -> Found:
+    """If it is of one car, that gets the name `alone`. It may be the `only` table there is."""
     parts = rows_by_car(table)
     if len(parts) > 1:
         return _from_rows(table, parts)
     listed = _several(table, "speed")
     columns = listed or _car_columns(table)
+    if (
+        only and len(columns) == 1 and not listed
+    ):  # a car's own log may hold the speed of the one ahead
+        columns = sorted({*columns, *table.worded(_SPEED_AHEAD)[:1]})
     return (
         _from_columns(table, columns, bool(listed))
         if len(columns) > 1
@@ -63,10 +72,9 @@ def _from_rows(table: Table, parts: dict[str, Table]) -> Found:
         gaps += [gap._replace(car=name) for gap in _gaps(it, [] if chosen is None else [chosen], 1)]
 
     # A distance that only one of several cars lacks is that to the car ahead.
-    empty = [it.fact.source for it in gaps if np.isnan(it.samples[1]).all()]
-    gaps = [
-        it._replace(sure=it.sure or empty.count(it.fact.source) == 1 < len(cars)) for it in gaps
-    ]
+    empty = Counter(it.fact.source for it in gaps if np.isnan(it.samples[1]).all())
+    ahead = {it for it in empty if empty[it] == 1 < len(cars) and "dist" in it.lower()}
+    gaps = [it._replace(sure=it.sure or it.fact.source in ahead) for it in gaps]
     return Found(table.name, first.origin, cars, gaps, facts, table.remarks)
 
 

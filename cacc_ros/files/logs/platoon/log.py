@@ -70,7 +70,8 @@ def _read(path: Path, reading: Reading, alone: str | None) -> Found:
         if parts and len(parts[0].cars) > 1:
             left.append(title)
         elif len(speed_columns(table := read())) or reading.columns or len(sheets) == 1:
-            parts.append(cars_in_table(table, title if len(sheets) > 1 else alone or path.stem))
+            name = title if len(sheets) > 1 else alone or path.stem
+            parts.append(cars_in_table(table, name, only=len(sheets) == 1 and not alone))
         else:
             left.append(title)
     if not parts:
