@@ -44,15 +44,11 @@ class Remark(NamedTuple):
 def understood(name: str, facts: Iterable[Fact], extent: str) -> Remark:
     """How the file of this `name` was read."""
     once = tuple(dict.fromkeys(facts))
-    alike = (list(group) for _, group in groupby(once, lambda it: it._replace(source="")))
-    said = (
-        str(
-            it[0]._replace(
-                source=", ".join(each.source for each in it[:_MOST]) + ", ..." * (len(it) > _MOST)
-            )
-        )
-        for it in alike
-    )
+    said = []
+    for shared, alike in groupby(once, lambda it: it._replace(source="")):
+        sources = [it.source for it in alike]
+        shown = ", ".join(sources[:_MOST]) + ", ..." * (len(sources) > _MOST)
+        said.append(str(shared._replace(source=shown)))
     return Remark(f"{name}: {', '.join(said)}; {extent}", facts=once)
 
 

@@ -1,7 +1,6 @@
 """A measured radio link from a file."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
@@ -9,16 +8,13 @@ from cacc_ros.arrays import Array
 from cacc_ros.errors import Fact, Remark
 from cacc_ros.files.logs.beat import common_step, fits, places_by_number, places_by_time
 from cacc_ros.files.logs.packets import Packets, read_packets
+from cacc_ros.files.logs.senders import refuse_hidden_senders, refuse_named_senders
 from cacc_ros.files.tables.reader import read_table
-from cacc_ros.files.tables.table import Reading, Table, listed
+from cacc_ros.files.tables.table import Reading, Table
 from cacc_ros.settings.sections import Link
 from cacc_ros.sim.radio.trace import RadioTrace
 
 _MAX_PACKETS = 10_000_000
-_PARTY = (
-    r"^(senders?|src|source|from|receivers?|dst|dest(ination)?|to|station|(tx|rx)(?=.?id)|node|obu|"
-    r"veh(icle)?|car|mac|peer|host|link|flow|topic)[ _.]?(id|name|ip|mac|addr(ess)?|no|nr)?$"
-)
 _STATED_RATE = re.compile(r"(?<![\w.])(\d{1,4}(?:\.\d+)?) ?Hz", re.I)
 _TWO_TIMES = "a radio trace needs at least two different times"
 
@@ -29,13 +25,15 @@ def read_radio_trace(link: Link) -> tuple[RadioTrace, list[Remark]]:
     columns = {"time": link.column}
     reading = Reading("link.", columns, link.rows, time_unit=link.time_unit, rate=link.file_rate)
     table = read_table(link.file, "link.file", reading)
-    for column in table.find(_PARTY):
-        _refuse_several(table, column)
+    refuse_named_senders(table)
     packets = read_packets(table)
-    places, period, source = _by_numbers(packets) or _by_times(packets)
+    numbers = _numbers(packets)
+    places, period, source = (
+        _by_times(packets) if numbers is None else _by_numbers(packets, numbers)
+    )
     if np.nanmax(places) > _MAX_PACKETS:
         raise table.error(f"it spans more than {_MAX_PACKETS:,} packets")
-    trace = _trace(packets, places, period, by_times="numbers" not in source.source)
+    trace = _trace(packets, places, period, by_times=numbers is None)
 
     outages = np.diff(trace.times, append=trace.duration)[trace.lost]
     delayed = "" if trace.delays is None else f", delays of up to {trace.delays.max():.3g} s"
@@ -45,15 +43,6 @@ def read_radio_trace(link: Link) -> tuple[RadioTrace, list[Remark]]:
         f"lost, longest outage {outages.max(initial=0):.3g} s{delayed}",
     )
     return trace, table.remarks
-
-
-def _refuse_several(table: Table, column: int) -> None:
-    if len(parties := sorted(set(table.cells(column)) - {""})) > 1:
-        name = table.heading(column)
-        raise table.error(
-            f"it holds several links ({name} is {listed(parties)}); pick one, as "
-            f"link.rows={name}={parties[0]} does"
-        )
 
 
 def _stated_period(table: Table, intervals: Array | None) -> tuple[float, Fact] | None:
@@ -72,35 +61,35 @@ def _stated_period(table: Table, intervals: Array | None) -> tuple[float, Fact] 
     return None
 
 
-def _by_numbers(packets: Packets) -> tuple[Array, float, Fact] | None:
-    table, times, numbers = packets.table, packets.times, packets.numbers
-    if numbers is not None and (
-        np.isnan(numbers).any() or (not packets.numbered and (np.diff(numbers) == 1).all())
-    ):
-        numbers = None
-    if numbers is None and (times is None or np.isnan(times).any()):
-        numbers = np.arange(len(table.rows), dtype=float)  # every packet has a row
-    if numbers is None:
-        return None
-    whole = times is not None and not np.isnan(times).any()
-    if (places := places_by_number(numbers, times if whole else None)) is None:
-        _refuse_hidden_senders(packets)
+def _numbers(packets: Packets) -> Array | None:
+    """Those that tell each packet's place, if any do."""
+    numbers, times = packets.numbers, packets.times
+    if numbers is not None and not np.isnan(numbers).any():
+        counts_rows = not packets.numbered and (np.diff(numbers) == 1).all()
+        if not counts_rows:
+            return numbers
+    has_every_row = times is None or np.isnan(times).any()
+    return np.arange(len(packets.lost), dtype=float) if has_every_row else None
+
+
+def _by_numbers(packets: Packets, numbers: Array) -> tuple[Array, float, Fact]:
+    table, times = packets.table, packets.times
+    places = places_by_number(numbers, None if times is None or np.isnan(times).any() else times)
+    if places is None or len(np.unique(places)) < 0.8 * len(places):
+        refuse_hidden_senders(packets)
+    if places is None:
         raise table.error(
             "its packets' numbers do not follow their times; pick one link by link.rows"
         )
-    if stated := _stated_period(table, None) if table.reading.rate or times is None else None:
-        return places, stated[0], Fact("rate", f"{stated[1].source}, with the packets' numbers")
+    if (table.reading.rate or times is None) and (stated := _stated_period(table, None)):
+        return places, *stated
     if times is None:
         raise table.error("it has no time; set link.column, or link.file_rate to its packets' rate")
     timed = ~np.isnan(times)
-    if (
-        not np.ptp(places[timed])
-        or (period := float(np.polyfit(places[timed], times[timed], 1)[0])) <= 0
-    ):
+    period = float(np.polyfit(places[timed], times[timed], 1)[0]) if np.ptp(places[timed]) else 0
+    if period <= 0 or not np.ptp(times[timed]):
         raise table.error(_TWO_TIMES)
-    if Counter(places.tolist()).most_common(1)[0][1] > 1 and len(set(places)) < 0.8 * len(places):
-        _refuse_hidden_senders(packets)
-    if whole and packets.delays is None and (np.diff(places) == 1).all():
+    if timed.all() and packets.delays is None and (np.diff(places) == 1).all():
         step = common_step(np.diff(times)) or period
         if places_by_time(times, step)[-1] > 1.05 * places[-1]:
             raise table.error(
@@ -113,7 +102,7 @@ def _by_numbers(packets: Packets) -> tuple[Array, float, Fact] | None:
 def _by_times(packets: Packets) -> tuple[Array, float, Fact]:
     table, times = packets.table, packets.times
     assert times is not None
-    _refuse_hidden_senders(packets)
+    refuse_hidden_senders(packets)
     if packets.delays is None:
         table.refuse(np.diff(times, prepend=-np.inf) < 0, "time runs backwards")
     order = np.argsort(times, kind="stable")  # a log may be in order of arrival
@@ -130,22 +119,6 @@ def _by_times(packets: Packets) -> tuple[Array, float, Fact]:
     places = np.empty(len(times))
     places[order] = places_by_time(times[order], period)
     return places, period, source or Fact("rate", "the intervals' common step")
-
-
-def _refuse_hidden_senders(packets: Packets) -> None:
-    """A column under any name, each of whose values keeps a slower beat of its own."""
-    table = packets.table.first(1000)
-    if packets.times is None or len(table.rows) < 20:
-        return
-    times = packets.times[: len(table.rows)]
-    together = np.nanmedian(abs(np.diff(times)))
-    for column in range(min(len(table.rows[0][1]), 50)):
-        cells = np.array(table.cells(column))
-        if not 1 < len(values := set(cells)) <= min(20, len(cells) / 10):
-            continue
-        own = np.concatenate([abs(np.diff(times[cells == it])) for it in values])
-        if np.nanpercentile(own, 10) > 1.4 * together and np.mean(cells[1:] != cells[:-1]) > 0.2:
-            _refuse_several(table, column)
 
 
 def _trace(packets: Packets, places: Array, period: float, by_times: bool) -> RadioTrace:
