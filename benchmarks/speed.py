@@ -42,9 +42,9 @@ def cases(folder: Path) -> dict[str, str]:
 
 
 def ours(changes: str) -> float:
-    """Everything is timed, from reading the scenario to the summary."""
+    """One run is timed, from reading the scenario to the summary. Twins would be further runs."""
     began = time.process_time()
-    steps = (FOLLOWERS + 1) * summary("paper", changes, 1, twins=True).duration / STEP
+    steps = (FOLLOWERS + 1) * summary("paper", changes, 1).duration / STEP
     return steps / (time.process_time() - began)
 
 

@@ -70,6 +70,8 @@ def speed() -> None:
 
 def scan() -> None:
     """A follower's whole work on the uncompiled core, from the ranges to both commands."""
+    if COMPILED and sys.argv[0] == "-c":
+        sys.exit("the checkout holds a compiled core, so the uncompiled one cannot be timed")
     if COMPILED:
         script = f"import sys; sys.path[:0] = [{str(HERE)!r}]; import tracks; tracks.scan()"
         subprocess.run([sys.executable, "-c", script], cwd=HERE.parent, check=True)

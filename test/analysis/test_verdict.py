@@ -99,7 +99,8 @@ def test_a_collision_comes_first_and_otherwise_the_words_name_the_wider_question
     assert "cacc analyze answers for every leader" in lines[-1]
 
 
-def test_a_run_that_ends_too_soon_says_what_would_settle_it():
+def test_a_run_that_ends_too_soon_says_what_would_settle_it_and_pays_for_no_twin(monkeypatch):
+    monkeypatch.delattr(judge, "twin_ratios")
     result = judged(highway("leader.profile=ramp duration=4"))
     assert result.verdict == "unclear"
     assert "for longer" in result.verdict_reason

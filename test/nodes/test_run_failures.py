@@ -104,7 +104,7 @@ if not (tried := Path("{tmp_path}/tried")).exists():
     tried.touch()
     PlatoonNode.missing = lambda node: ["a peer"]
 """)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.syspath_prepend(tmp_path)  # ahead of the sitecustomize that Debian's Python has
     monkeypatch.setattr(runner, "_LOST", 1)
     frames, graph = [], platoon_graph(paper("followers=1 duration=1"))
     runner.Runner(network, frames.append).run([graph], stop=lambda: False)

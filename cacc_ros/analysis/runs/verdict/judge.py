@@ -16,7 +16,7 @@ from cacc_ros.analysis.crew import Crew
 from cacc_ros.analysis.runs.caveats import FAINT, LAST, RINGING, TOO_SHORT, is_faint, is_too_slow
 from cacc_ros.analysis.runs.summary import Summary, summarise
 from cacc_ros.analysis.runs.totals import Totals
-from cacc_ros.analysis.runs.verdict.ratios import STEADY, Ratios, over, ruled, unclear
+from cacc_ros.analysis.runs.verdict.ratios import SHORT, STEADY, Ratios, over, ruled, unclear
 from cacc_ros.analysis.runs.verdict.recorded import ADVICE, recorded_ratios
 from cacc_ros.analysis.runs.verdict.twins import twin_ratios
 from cacc_ros.arrays import Array
@@ -73,6 +73,8 @@ class Judge:
             return ruled(summary, recorded_ratios(run.acceleration, step, exact), ADVICE)
         if not (is_random(scenario) or moves_by_itself(scenario)):
             return ruled(summary, raw, "")
+        if _ends_too_soon(totals, raw):
+            return unclear(summary, SHORT)
         try:
             ratios = crew and twin_ratios(experiment, summary.runs, crew, stop)
         except LawError as error:
@@ -124,10 +126,22 @@ def _is_steady(experiment: Experiment) -> bool:
     return True
 
 
+def _ends_too_soon(totals: Totals, raw: Ratios) -> bool:
+    """Whether no car seems to amplify, and the leader is too busy for twins to show more."""
+    energy, late = _energies(totals)
+    to_come = over(late[:1] * RINGING / LAST, energy[:1])[0]
+    return bool(1 - to_come / 2 < raw.value.max() <= 1)
+
+
+def _energies(totals: Totals) -> tuple[Array, Array]:
+    """Of each car's acceleration: in the whole run, and at its end."""
+    energy = totals.acceleration_energy.mean(axis=1)
+    return energy, energy - totals.energy_before[list(totals.windows).index("last")].mean(axis=1)
+
+
 def _raw_ratios(totals: Totals, noisy: bool) -> Ratios:
     """Noise is taken to have been as strong throughout as all that goes on at the end."""
-    energy = totals.acceleration_energy.mean(axis=1)
-    late = energy - totals.energy_before[list(totals.windows).index("last")].mean(axis=1)
+    energy, late = _energies(totals)
     noise, ringing = noisy * late * totals.steps * totals.dt / LAST, late * RINGING / LAST
     return Ratios(
         value=over(energy[1:], energy[:-1]),

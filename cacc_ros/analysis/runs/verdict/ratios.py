@@ -14,7 +14,7 @@ _DAMPS, _AMPLIFIES = 1 + 1e-6, 1.001
 _SHRUNK, _MINOR, _FADED, _NOTHING = 0.8, 0.03, 1e-3, 1e-9
 
 STEADY = "The leader does too little to judge by. Give it a manoeuvre."
-_SHORT = "The run ends before the manoeuvre has passed down the string. Let it go on for longer."
+SHORT = "The run ends before the manoeuvre has passed down the string. Let it go on for longer."
 _UNCHANGED = "A follower passes this manoeuvre on unchanged. Use a shorter period, or a pulse."
 
 
@@ -66,7 +66,7 @@ def ruled(summary: Summary, ratios: Ratios, against_noise: str) -> Summary:
     if ratios.amplify or ratios.damp:
         verdict = "amplifies" if ratios.amplify else "damps"
     else:
-        reason = _SHORT if ratios.are_cut_short else _UNCHANGED if ratios.are_one else against_noise
+        reason = SHORT if ratios.are_cut_short else _UNCHANGED if ratios.are_one else against_noise
     told = ratios.reached > (_NOTHING if ratios.amplify else _FADED)
     value, low, high = (
         [
