@@ -22,7 +22,7 @@ JOBS = {
     "The same with noisy `predictive`, 600 runs": f"simulate paper --runs=600 {scaling.PREDICTIVE}",
     "`analyze paper`": "analyze paper",
     "`analyze highway`": "analyze highway",
-    "A sweep of 12 cells of the README's map": SWEEP,
+    "A sweep of 12 cells of the map": SWEEP,
     "A sweep of `paper`, 4 cells of 50 runs": PAPER_SWEEP,
     "A sweep of `paper`, 4 cells of 400 runs": f"{PAPER_SWEEP} --runs=400",
     "`run paper`, 10 s in lockstep": "run paper --set=duration=10",

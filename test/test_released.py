@@ -9,6 +9,7 @@ from helpers import ROOT, saved_summary
 import cacc_ros
 from cacc_ros.files.results.formats import read_stored
 from cacc_ros.files.scenarios import load_scenario
+from cacc_ros.native import COMPILED
 
 STORED = ROOT / "test/stored"
 TRACES = dict(np.load(STORED / "traces_1.npz"))
@@ -53,6 +54,7 @@ def test_a_released_message_never_changes(name):
     assert "; ".join(fields) == MESSAGES[name]
 
 
+@pytest.mark.skipif(not COMPILED, reason="it takes minutes on the uncompiled core")
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_stored_analysis_opens_whole_and_repeats():
     def same(now, then):
